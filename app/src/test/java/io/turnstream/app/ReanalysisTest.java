@@ -2,6 +2,7 @@ package io.turnstream.app;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.turnstream.app.metrics.Metrics;
 import io.turnstream.app.run.RunTopics;
 import io.turnstream.app.run.SampleCall;
 import io.turnstream.app.run.Stack;
@@ -64,7 +65,7 @@ class ReanalysisTest {
   static void handleLiveCalls() throws IOException {
     live = TestBroker.deployment(Map.of("media.timeout.ms", "600000"));
     Recording sample = SampleCall.unpackTo(folder);
-    try (Stack stack = Stack.live(live, 0, null);
+    try (Stack stack = Stack.live(live, new Metrics(), 0, null);
         InputWriter writer = new InputWriter(stack.deployment());
         CallReader reader = new CallReader(sample, new ReadOptions(300, true, 100))) {
       while (!reader.finished()) {

@@ -11,7 +11,7 @@ import io.turnstream.schemas.AudioChunk;
 import io.turnstream.schemas.CallInput;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
+import java.util.Map;
 import java.util.concurrent.Executor;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
@@ -25,7 +25,9 @@ public final class Call {
   private final Snapshots.State state;
   private final Models models;
   private final Stepper stepper;
-  private @Nullable CompletableFuture<?> awaited;
+  private @Nullable SlowAnswer awaited;
+  private long allowedMs;
+  private boolean caughtUp;
 
   Call(String id, Snapshots.State state, Models models, Executor slowWork) {
     this.id = id;
@@ -42,6 +44,15 @@ public final class Call {
   /** Takes the next record of the call's log. */
   public void accept(CallInput input) throws Rejection {
     InputCheck.check(input);
+    acceptChecked(input);
+  }
+
+  /** Takes a record that is known to have passed {@link InputCheck}. */
+  public void acceptChecked(CallInput input) throws Rejection {
+    caughtUp = false;
+    if (input.getModelStall() != null) {
+      awaited = null;
+    }
     state.intake.accept(input, models.frontEnd());
     if (!state.opened) {
       state.opened = true;
@@ -86,13 +97,32 @@ public final class Call {
     return state.intake.closed() || ended();
   }
 
-  /** Returns the slow model's work that stopped the last run, if that is what stopped it. */
-  public @Nullable CompletableFuture<?> awaited() {
+  /** Lets {@link Engine#runAllowed} take the call up to this much further. */
+  public void allow(int ms) {
+    allowedMs = decidedToMs() + ms;
+  }
+
+  /** Returns whether the last run decided all that the input so far can decide. */
+  public boolean caughtUp() {
+    return caughtUp;
+  }
+
+  /** Returns the slow model's answer that stopped the last run, if that is what stopped it. */
+  public @Nullable SlowAnswer awaited() {
     return awaited;
   }
 
   public long decidedToMs() {
     return state.conversation.nowMs();
+  }
+
+  /** Returns how far the input so far lets the call be decided. */
+  public long clockMs() {
+    return state.intake.timeline().clockMs();
+  }
+
+  public Map<String, String> attributes() {
+    return state.conversation.attributes();
   }
 
   public long mediaEndMs() {
@@ -104,8 +134,9 @@ public final class Call {
   }
 
   Need advance() {
-    Need need = stepper.advance();
-    awaited = need instanceof Need.Answer answer ? answer.work() : null;
+    Need need = stepper.advance(allowedMs);
+    awaited = need instanceof Need.Answer slow ? slow.answer() : null;
+    caughtUp = need instanceof Need.Input;
     return need;
   }
 }

@@ -10,12 +10,14 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicLong;
 
 /** Opens calls and runs them together, so that the per-frame models see them as one batch. */
 public final class Engine {
   private final Models models;
   private final Settings settings;
   private final Executor slowWork;
+  private final AtomicLong questionsBegun = new AtomicLong();
 
   /**
    * Makes an engine, which several threads may share so long as they share no call.
@@ -26,7 +28,13 @@ public final class Engine {
   public Engine(Models models, Settings settings, Executor slowWork) {
     this.models = models;
     this.settings = settings.narrowedTo(CallSettings.DEFAULTS);
-    this.slowWork = slowWork;
+    this.slowWork =
+        question ->
+            slowWork.execute(
+                () -> {
+                  questionsBegun.incrementAndGet();
+                  question.run();
+                });
   }
 
   public Call open(String callId) {
@@ -42,26 +50,46 @@ public final class Engine {
     return new Call(callId, Snapshots.read(snapshot), models, slowWork);
   }
 
+  /** Returns a count that stands still only while the slow models are idle or stuck. */
+  public long questionsBegun() {
+    return questionsBegun.get();
+  }
+
   /** Runs each call until it has caught up with its input or must wait for a slow model. */
   public void run(Collection<Call> calls) {
-    List<Call> running = new ArrayList<>(calls);
-    while (!running.isEmpty()) {
-      List<Call> again = new ArrayList<>(running.size());
-      List<Need.Voice> listening = new ArrayList<>(running.size());
-      List<Need.Projection> projecting = new ArrayList<>();
+    calls.forEach(call -> call.allow(Integer.MAX_VALUE));
+    runAllowed(calls);
+  }
+
+  /** Like {@link #run}, but takes each call no further than it was last {@link Call#allow}ed. */
+  public void runAllowed(Collection<Call> calls) {
+    List<Call> listeners = new ArrayList<>();
+    List<Need.Voice> listening = new ArrayList<>();
+    List<Call> projectors = new ArrayList<>();
+    List<Need.Projection> projecting = new ArrayList<>();
+    for (Collection<Call> running = calls; !running.isEmpty(); ) {
       for (Call call : running) {
         Need need = call.advance();
         if (need instanceof Need.Voice voice) {
           listening.add(voice);
-          again.add(call);
+          listeners.add(call);
         } else if (need instanceof Need.Projection projection) {
           projecting.add(projection);
-          again.add(call);
+          projectors.add(call);
         }
       }
-      detectVoice(listening);
-      project(projecting);
-      running = again;
+      // Projection waits until no call wants VAD, so that its rarer steps gather into one batch.
+      if (listeners.isEmpty()) {
+        project(projecting);
+        projecting.clear();
+        running = projectors;
+        projectors = new ArrayList<>();
+      } else {
+        detectVoice(listening);
+        listening.clear();
+        running = listeners;
+        listeners = new ArrayList<>();
+      }
     }
   }
 
@@ -88,12 +116,19 @@ public final class Engine {
   }
 
   private void detectVoice(List<Need.Voice> needs) {
-    if (needs.isEmpty()) {
-      return;
-    }
     List<VoiceDetector.Frame> frames = new ArrayList<>(2 * needs.size());
     needs.forEach(need -> frames.addAll(need.frames()));
-    List<VoiceDetector.Result> results = models.voice().detect(frames);
+    List<VoiceDetector.Result> results;
+    try {
+      results = models.voice().detect(frames);
+    } catch (RuntimeException failure) {
+      if (needs.size() == 1) {
+        needs.get(0).orElse().accept(failure);
+      } else {
+        needs.forEach(need -> detectVoice(List.of(need)));
+      }
+      return;
+    }
     int next = 0;
     for (Need.Voice need : needs) {
       need.then().accept(results.subList(next, next + need.frames().size()));

@@ -96,6 +96,10 @@ final class CallStore {
     store.put(key(callId, kind, offset), null);
   }
 
+  long rows() {
+    return store.approximateNumEntries();
+  }
+
   /** Returns each call's rows, those of a kind in order of their offset. */
   Map<String, List<Row>> readAll() {
     Map<String, List<Row>> calls = new LinkedHashMap<>();

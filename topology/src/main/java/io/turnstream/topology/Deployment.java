@@ -4,6 +4,7 @@ import io.turnstream.engine.settings.Settings;
 import io.turnstream.schemas.Topic;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.UUID;
 import java.util.function.Predicate;
 import org.apache.kafka.streams.StreamsConfig;
 
@@ -15,6 +16,8 @@ import org.apache.kafka.streams.StreamsConfig;
 public record Deployment(Settings settings, Map<String, String> kafka) {
   public static final String BOOTSTRAP_SERVERS = StreamsConfig.BOOTSTRAP_SERVERS_CONFIG;
 
+  private static final int POLL_MARGIN_MS = 5;
+
   public String topic(Topic topic) {
     return topic.under(settings.get(TopologySettings.TOPIC_PREFIX));
   }
@@ -23,10 +26,24 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     return String.valueOf(streamsConfig().get(StreamsConfig.APPLICATION_ID_CONFIG));
   }
 
+  public String changelogTopic() {
+    return applicationId() + "-" + CallStore.NAME + "-changelog";
+  }
+
   public Deployment withKafka(String key, String value) {
     Map<String, String> changed = new HashMap<>(kafka);
     changed.put(key, value);
     return new Deployment(settings, changed);
+  }
+
+  /** Returns the same deployment on topics of its own, which no live consumer reads. */
+  public Deployment apart(String purpose) {
+    String run = purpose + "-" + UUID.randomUUID().toString().substring(0, 8) + ".";
+    String prefix = settings.get(TopologySettings.TOPIC_PREFIX) + run;
+    Map<String, String> own = new HashMap<>(kafka);
+    // With the deployment's own ID, it would join the live group and take its partitions.
+    own.remove(StreamsConfig.APPLICATION_ID_CONFIG);
+    return new Deployment(settings.with(Map.of(TopologySettings.TOPIC_PREFIX.key(), prefix)), own);
   }
 
   public Map<String, Object> adminConfig() {
@@ -53,6 +70,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
         settings.get(TopologySettings.EXACTLY_ONCE)
             || StreamsConfig.EXACTLY_ONCE_V2.equals(kafka.get("processing.guarantee"));
     int replicas = settings.get(TopologySettings.REPLICATION);
+    int batchMs = settings.get(TopologySettings.BATCH_MS);
     Map<String, Object> config = new HashMap<>();
     config.put("application.id", settings.get(TopologySettings.TOPIC_PREFIX) + "pipeline");
     config.put(
@@ -61,8 +79,23 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     config.put("replication.factor", replicas == 0 ? -1 : replicas);
     // Streams lingers 100 ms by default, which every event would pay.
     config.put("linger.ms", 0);
-    // Nothing is punctuated during a poll, and the models run from a punctuator.
-    config.put("poll.ms", settings.get(TopologySettings.BATCH_MS));
+    // The broker gathers each batch: one fetch for it costs far less than one for every chunk.
+    forMainConsumer(config, "fetch.min.bytes", 1 << 20);
+    forMainConsumer(config, "fetch.max.wait.ms", batchMs);
+    forMainConsumer(config, "max.poll.records", Batcher.MOST_RECORDS);
+    // Nothing is punctuated during a poll, and a call that waited for a model resumes from that.
+    config.put("poll.ms", batchMs + POLL_MARGIN_MS);
+    config.put("num.stream.threads", streamThreads());
+    config.put("num.standby.replicas", 1);
+    // A new instance gets partitions only at a probing rebalance, by default after ten minutes.
+    config.put("probing.rebalance.interval.ms", 60_000);
+    config.put("max.warmup.replicas", 16);
+    // A thread that is stuck keeps its partitions this long, by default for five minutes.
+    config.put("max.poll.interval.ms", 30_000);
+    if (exactlyOnce) {
+      // A dead instance's open transaction holds up its calls until the broker aborts it.
+      config.put("transaction.timeout.ms", 5_000);
+    }
     // A call's old journal and its repeats after a crash both last until the next commit.
     config.put("commit.interval.ms", exactlyOnce ? 100 : 1_000);
     // The default of 45 s would be the end of every call on a dead instance.
@@ -74,6 +107,19 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
 
   boolean exactlyOnce() {
     return StreamsConfig.EXACTLY_ONCE_V2.equals(streamsConfig().get("processing.guarantee"));
+  }
+
+  /** A key for the main consumer alone would win over the user's key for all consumers. */
+  private void forMainConsumer(Map<String, Object> config, String key, int value) {
+    if (!kafka.containsKey(key) && !kafka.containsKey(StreamsConfig.consumerPrefix(key))) {
+      config.put(StreamsConfig.mainConsumerPrefix(key), value);
+    }
+  }
+
+  /** The other half of the cores is for the slow models, Kafka's clients and the collector. */
+  private int streamThreads() {
+    int cores = Runtime.getRuntime().availableProcessors();
+    return Math.max(1, Math.min(cores / 2, settings.get(TopologySettings.PARTITIONS)));
   }
 
   /** As in Streams, a key under a client's own prefix wins over the bare key. */

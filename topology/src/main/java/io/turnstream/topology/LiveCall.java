@@ -1,12 +1,19 @@
 package io.turnstream.topology;
 
 import io.turnstream.engine.Call;
+import java.util.function.Consumer;
 
 /** A call on this task, with what the task knows of it beyond the engine's state. */
 final class LiveCall {
+  /** What a call weighs before it has any backlog, so that a flood of calls is held up too. */
+  private static final int OWN_WEIGHT = 1_024;
+
   final Call call;
   final Journal journal;
   final StallWatch stallWatch = new StallWatch();
+  final HangWatch hangWatch = new HangWatch();
+  final Backlog backlog = new Backlog();
+  private final Consumer<LiveCall> publisher;
 
   /** Outputs before this one were forwarded in a committed transaction. */
   long forwarded;
@@ -14,8 +21,25 @@ final class LiveCall {
   /** How many commits there had been when CALL_ENDED was forwarded; -1 until then. */
   long endedAtCommits = -1;
 
-  LiveCall(Call call, Journal journal) {
+  long lastReadWallMs;
+
+  /** Makes a call that is handed to {@code publisher} after each run. */
+  LiveCall(Call call, Journal journal, Consumer<LiveCall> publisher) {
     this.call = call;
     this.journal = journal;
+    this.publisher = publisher;
+  }
+
+  long undecidedMs() {
+    return call.caughtUp() ? 0 : call.clockMs() - call.decidedToMs();
+  }
+
+  long weight() {
+    return OWN_WEIGHT + backlog.weight();
+  }
+
+  void ran() {
+    backlog.decidedTo(call.caughtUp() ? Long.MAX_VALUE : call.decidedToMs() - 1);
+    publisher.accept(this);
   }
 }

@@ -15,7 +15,7 @@ import org.apache.kafka.streams.KafkaStreams;
 import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
-import org.apache.kafka.streams.processor.WallclockTimestampExtractor;
+import org.apache.kafka.streams.processor.TimestampExtractor;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -34,18 +34,19 @@ public final class Pipeline implements AutoCloseable {
   }
 
   private final KafkaStreams streams;
+  private final Deployment deployment;
+  private final Workload workload;
   private final CompletableFuture<Void> running = new CompletableFuture<>();
   private final CompletableFuture<Void> stopped = new CompletableFuture<>();
 
   /** Creates any missing topics and starts; see {@link #running}. */
-  public Pipeline(Deployment deployment, Engine engine, Input input) {
-    Wire wire = new Wire(deployment);
-    wire.checkRegistry();
+  public Pipeline(Deployment deployment, Engine engine, Input input, PipelineWatcher watcher) {
+    Instance instance = new Instance(deployment, engine, input, watcher);
+    this.deployment = deployment;
+    workload = instance.workload;
+    instance.wire.checkRegistry();
     Topics.createMissing(deployment);
-    streams =
-        new KafkaStreams(
-            topology(deployment, engine, wire, input),
-            new StreamsConfig(deployment.streamsConfig()));
+    streams = new KafkaStreams(topology(instance), new StreamsConfig(deployment.streamsConfig()));
     streams.setUncaughtExceptionHandler(failure -> afterFailure(failure, input));
     streams.setStateListener(
         (state, before) -> {
@@ -59,21 +60,29 @@ public final class Pipeline implements AutoCloseable {
     streams.start();
   }
 
-  static Topology topology(Deployment deployment, Engine engine, Wire wire, Input input) {
+  private static Topology topology(Instance instance) {
     Topology topology = new Topology();
-    // Senders' timestamps are never read, so that a bad one can stop nothing.
+    // Senders' timestamps go only to the metrics, so that a bad one can stop nothing.
+    TimestampExtractor lookahead =
+        (record, partitionTime) -> {
+          instance
+              .batcher()
+              .lookahead
+              .of(record.partition())
+              .saw(record.offset(), record.timestamp());
+          return System.currentTimeMillis();
+        };
     topology.addSource(
         AutoOffsetReset.earliest(),
         "input",
-        new WallclockTimestampExtractor(),
+        lookahead,
         new ByteArrayDeserializer(),
         new ByteArrayDeserializer(),
-        wire.name(Topic.CALL_INPUT));
-    topology.addProcessor(
-        "decide", () -> new CallProcessor(deployment, engine, wire, input), "input");
+        instance.wire.name(Topic.CALL_INPUT));
+    topology.addProcessor("decide", () -> new CallProcessor(instance), "input");
     topology.addStateStore(CallStore.builder(), "decide");
     topology.addStateStore(new CommitWatch.Builder(), "decide");
-    Sinks.addTo(topology, wire, "decide");
+    Sinks.addTo(topology, instance.wire, "decide");
     return topology;
   }
 
@@ -92,11 +101,38 @@ public final class Pipeline implements AutoCloseable {
     return streams.state() == KafkaStreams.State.RUNNING;
   }
 
+  public Workload workload() {
+    return workload;
+  }
+
+  /** Returns how many partitions this instance keeps a copy of, to take over. */
+  public int standbyPartitions() {
+    return streams.metadataForLocalThreads().stream()
+        .mapToInt(thread -> thread.standbyTasks().size())
+        .sum();
+  }
+
+  public double inputBytes() {
+    return clientTotal("bytes-consumed-total", deployment.topic(Topic.CALL_INPUT));
+  }
+
+  public double changelogBytes() {
+    return clientTotal("byte-total", deployment.changelogTopic());
+  }
+
   @Override
   public void close() {
     streams.close(
         CloseOptions.timeout(CLOSE_TIMEOUT)
             .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+  }
+
+  private double clientTotal(String name, String topic) {
+    return streams.metrics().values().stream()
+        .filter(metric -> metric.metricName().name().equals(name))
+        .filter(metric -> topic.equals(metric.metricName().tags().get("topic")))
+        .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())
+        .sum();
   }
 
   private StreamThreadExceptionResponse afterFailure(Throwable failure, Input input) {

@@ -10,11 +10,17 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** Rebuilds a task's calls and markers from its store. */
-record Recovery(Engine engine, CallStore store, Durability durability, Sinks sinks) {
+record Recovery(
+    Engine engine,
+    CallStore store,
+    Durability durability,
+    Sinks sinks,
+    Consumer<LiveCall> publisher) {
   private static final Logger LOG = LoggerFactory.getLogger(Recovery.class);
 
   /** Returns the calls, which have taken their journals and have yet to be run. */
@@ -47,7 +53,8 @@ record Recovery(Engine engine, CallStore store, Durability durability, Sinks sin
     Row base = snapshots.get(0);
     snapshots.stream().skip(1).forEach(row -> store.delete(callId, Kind.SNAPSHOT, row.offset()));
     Call call = engine.restore(callId, base.value());
-    LiveCall live = new LiveCall(call, new Journal(callId, store, durability, base.offset()));
+    LiveCall live =
+        new LiveCall(call, new Journal(callId, store, durability, base.offset()), publisher);
     live.journal.noteSnapshot(call);
     of(Kind.FORWARDED, rows).forEach(row -> live.forwarded = row.number());
     long readTo = Long.MIN_VALUE;

@@ -7,7 +7,6 @@ import io.turnstream.engine.input.Limits;
 import io.turnstream.engine.input.Rejection;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.DeadLetter;
-import io.turnstream.schemas.MediaStall;
 import io.turnstream.schemas.Topic;
 import java.nio.ByteBuffer;
 import java.util.Optional;
@@ -50,8 +49,8 @@ record Sinks(ProcessorContext<byte[], Sinks.Outgoing> context, Wire wire) {
     send(callId, output.record(), headers);
   }
 
-  void notice(String callId, MediaStall stall) {
-    send(callId, CallInput.newBuilder().setStall(stall).build(), new RecordHeaders());
+  void notice(String callId, CallInput notice) {
+    send(callId, notice, new RecordHeaders());
   }
 
   void deadLetter(@Nullable String callId, long offset, byte @Nullable [] value, Rejection cause) {

@@ -52,7 +52,7 @@ public final class Topics {
   /** Deletes the topics and the changelog of a pipeline that has stopped. */
   public static void delete(Deployment deployment) {
     List<String> names = new ArrayList<>(names(deployment));
-    names.add(deployment.applicationId() + "-" + CallStore.NAME + "-changelog");
+    names.add(deployment.changelogTopic());
     try (Admin admin = admin(deployment)) {
       for (KafkaFuture<Void> deletion : admin.deleteTopics(names).topicNameValues().values()) {
         awaitUnless(UnknownTopicOrPartitionException.class, deployment, deletion);

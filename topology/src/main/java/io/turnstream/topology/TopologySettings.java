@@ -55,10 +55,26 @@ public final class TopologySettings {
       C.add(
           whole(
               "batch.interval.ms",
-              5,
+              10,
               1,
               1_000,
-              "How long audio is gathered before the models run on it."));
+              "How long the broker gathers input for one batch. Longer is cheaper, and delays events."));
+  public static final Setting<Integer> MAX_CALLS =
+      C.add(
+          whole(
+              "partition.max.calls",
+              2_000,
+              1,
+              1_000_000,
+              "The most open calls on one partition. One more ends the quietest abandoned call, or is refused."));
+  public static final Setting<Integer> MODEL_TIMEOUT_MS =
+      C.add(
+          whole(
+              "models.timeout.ms",
+              1_000,
+              100,
+              60_000,
+              "How long a model may take before the decision is left to the timer."));
   public static final Setting<String> REGISTRY_URL =
       C.add(
           text(

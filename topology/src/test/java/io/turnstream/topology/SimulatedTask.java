@@ -43,6 +43,7 @@ final class SimulatedTask {
   private final Map<Bytes, byte[]> cache = new LinkedHashMap<>();
   private final List<Sent> uncommitted = new ArrayList<>();
   private MockProcessorContext<byte[], Sinks.Outgoing> context;
+  private Instance instance;
   private CallProcessor processor;
   private CommitWatch commits;
   private int position;
@@ -71,7 +72,11 @@ final class SimulatedTask {
 
   void processOne() {
     context.setRecordMetadata("input", 0, position);
-    processor.process(input.get(position++));
+    Record<byte[], byte[]> record = input.get(position++);
+    if (hasInput()) {
+      instance.batcher().lookahead.of(0).saw(position, wallMs);
+    }
+    processor.process(record);
     collect();
   }
 
@@ -168,7 +173,8 @@ final class SimulatedTask {
     context.addStateStore(store);
     context.addStateStore(commits);
     Engine engine = new Engine(FakeModels.touchy(), CallSettings.DEFAULTS, slowWork::add);
-    processor = new CallProcessor(deployment, engine, new Wire(deployment), Pipeline.Input.LIVE);
+    instance = new Instance(deployment, engine, Pipeline.Input.LIVE, PipelineWatcher.NONE);
+    processor = new CallProcessor(instance);
     processor.init(context);
   }
 }

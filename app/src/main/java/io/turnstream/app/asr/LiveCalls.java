@@ -51,7 +51,7 @@ final class LiveCalls {
   }
 
   void accept(Place place, CallInput input, boolean listening) {
-    if (endedNanos.containsKey(place)) {
+    if (endedNanos.containsKey(place) || input.getModelStall() != null) {
       return;
     }
     if (open.size() >= MAX_CALLS && !open.containsKey(place)) {

@@ -77,6 +77,7 @@ public final class EmbeddedBroker implements AutoCloseable {
     config.put("log.cleaner.dedupe.buffer.size", Integer.toString(8 << 20));
     config.put("num.network.threads", "2");
     config.put("num.io.threads", "2");
+    config.put("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000");
     // Call audio fills a disk quickly, and this broker is for trying things out.
     config.put("log.retention.hours", "24");
     config.put("log.roll.hours", "1");

@@ -100,7 +100,7 @@ final class ServeCommand implements Callable<Integer> {
 
   private void servePipeline(@Nullable GatewayPlan plan, Deployment requested, WebServer web)
       throws IOException {
-    try (Stack stack = Stack.live(requested, brokerPort, dataDir)) {
+    try (Stack stack = Stack.live(requested, web.metrics(), brokerPort, dataDir)) {
       Pipeline pipeline = stack.pipeline();
       stack.closeFirst(new AsrWorker(stack.deployment()));
       GatewayService service =
@@ -119,6 +119,7 @@ final class ServeCommand implements Callable<Integer> {
 
   private void announce(Deployment deployment, WebServer web, @Nullable GatewayService service) {
     if (service != null) {
+      web.metrics().follow(service.gateway());
       service.tcpAddresses().forEach((name, address) -> terminal.say(name + " is at " + address));
     }
     terminal.say(

@@ -3,18 +3,18 @@ package io.turnstream.app.run;
 import io.turnstream.app.broker.EmbeddedBroker;
 import io.turnstream.app.config.AppSettings;
 import io.turnstream.app.config.LoadedModels;
+import io.turnstream.app.metrics.Metrics;
 import io.turnstream.engine.Engine;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.topology.Deployment;
 import io.turnstream.topology.Pipeline;
+import io.turnstream.topology.PipelineWatcher;
 import io.turnstream.topology.Topics;
-import io.turnstream.topology.TopologySettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
-import java.util.UUID;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
@@ -27,10 +27,13 @@ public final class Stack implements AutoCloseable {
   private final Deployment deployment;
   private final Pipeline pipeline;
 
-  private Stack(Deployment requested, Pipeline.Input input, int brokerPort, @Nullable Path dataDir)
+  /** Makes a live stack if there are metrics to keep, and otherwise one for a replay. */
+  private Stack(
+      Deployment requested, @Nullable Metrics metrics, int brokerPort, @Nullable Path dataDir)
       throws IOException {
     try {
-      Engine engine = engine(requested.settings());
+      Pipeline.Input input = metrics == null ? Pipeline.Input.REPLAYED : Pipeline.Input.LIVE;
+      Engine engine = engine(requested.settings(), metrics);
       Path scratch = Files.createTempDirectory("turnstream-");
       cleanups.add(() -> Utils.delete(scratch.toFile()));
       Map<String, String> kafka = new HashMap<>(requested.kafka());
@@ -43,7 +46,12 @@ public final class Stack implements AutoCloseable {
         kafka.put(Deployment.BOOTSTRAP_SERVERS, broker.address());
       }
       Deployment placed = new Deployment(requested.settings(), kafka);
-      Pipeline started = new Pipeline(placed, engine, input);
+      Pipeline started =
+          new Pipeline(
+              placed, engine, input, metrics == null ? PipelineWatcher.NONE : metrics.watcher());
+      if (metrics != null) {
+        metrics.follow(started);
+      }
       if (input == Pipeline.Input.REPLAYED && !embedded) {
         cleanups.add(() -> Topics.delete(placed));
       }
@@ -55,21 +63,15 @@ public final class Stack implements AutoCloseable {
     }
   }
 
-  public static Stack live(Deployment deployment, int brokerPort, @Nullable Path dataDir)
+  public static Stack live(
+      Deployment deployment, Metrics metrics, int brokerPort, @Nullable Path dataDir)
       throws IOException {
-    return new Stack(deployment, Pipeline.Input.LIVE, brokerPort, dataDir);
+    return new Stack(deployment, metrics, brokerPort, dataDir);
   }
 
   /** Starts on topics that no live consumer reads, and that are deleted afterwards. */
   public static Stack forReplay(Deployment deployment) throws IOException {
-    String run = "replay-" + UUID.randomUUID().toString().substring(0, 8) + ".";
-    String prefix = deployment.settings().get(TopologySettings.TOPIC_PREFIX) + run;
-    Settings settings =
-        deployment.settings().with(Map.of(TopologySettings.TOPIC_PREFIX.key(), prefix));
-    Map<String, String> kafka = new HashMap<>(deployment.kafka());
-    // With the deployment's own ID, a replay would join the live group and take its partitions.
-    kafka.remove("application.id");
-    return new Stack(new Deployment(settings, kafka), Pipeline.Input.REPLAYED, 0, null);
+    return new Stack(deployment.apart("replay"), null, 0, null);
   }
 
   public Deployment deployment() {
@@ -93,7 +95,7 @@ public final class Stack implements AutoCloseable {
     }
   }
 
-  private Engine engine(Settings settings) {
+  private Engine engine(Settings settings, @Nullable Metrics metrics) {
     LoadedModels models = cleanups.add(new LoadedModels(settings));
     int threads = settings.get(AppSettings.MODEL_THREADS);
     ExecutorService slowWork =
@@ -105,7 +107,8 @@ public final class Stack implements AutoCloseable {
           slowWork.shutdownNow();
           slowWork.awaitTermination(10, TimeUnit.SECONDS);
         });
-    return new Engine(models.models(), settings, slowWork);
+    return new Engine(
+        metrics == null ? models.models() : metrics.measuring(models.models()), settings, slowWork);
   }
 
   @Override

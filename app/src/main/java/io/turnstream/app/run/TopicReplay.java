@@ -113,7 +113,7 @@ public final class TopicReplay {
       // As when it was live, neither a notice nor a refused record opens a call.
       CallInput input = log.input(record).orElse(null);
       if (input != null
-          && input.getStall() == null
+          && !InputCheck.isNotice(input)
           && (latest == null || latest.mayBeOver || input.getStart() != null)) {
         latest = latestByKey.computeIfAbsent(key, unseen -> new Latest());
         begin(key, latest, record, trip, results);
@@ -161,6 +161,9 @@ public final class TopicReplay {
     if (input == null) {
       call.refused("offset " + record.offset() + " is not a valid record");
       return;
+    }
+    if (input.getModelStall() != null) {
+      return; // It says that a model hung then; the replay's own model is asked afresh.
     }
     latest.mayBeOver |=
         input.getEnd() != null || (input.getStall() != null && input.getStall().getConfirmed());

@@ -1,6 +1,7 @@
 package io.turnstream.app.serve;
 
 import io.turnstream.app.config.GatewaySettings;
+import io.turnstream.app.metrics.Metrics;
 import io.turnstream.connectors.gateway.net.Http;
 import io.turnstream.connectors.gateway.net.TcpPort;
 import io.turnstream.engine.settings.SettingException;
@@ -14,6 +15,8 @@ import java.util.Optional;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import org.eclipse.jetty.http.HttpHeader;
+import org.eclipse.jetty.io.Content;
 import org.eclipse.jetty.server.Handler;
 import org.eclipse.jetty.server.HttpConfiguration;
 import org.eclipse.jetty.server.HttpConnectionFactory;
@@ -34,6 +37,7 @@ public final class WebServer implements AutoCloseable {
   private static final int SPARE_SOCKETS = 256;
 
   private static final int ACCEPT_QUEUE = 1_024;
+  private static final String PROMETHEUS_TEXT = "text/plain; version=0.0.4; charset=utf-8";
 
   private final Server server = new Server();
   private final ServerWebSocketContainer webSockets = ServerWebSocketContainer.ensure(server);
@@ -44,6 +48,7 @@ public final class WebServer implements AutoCloseable {
   private volatile BooleanSupplier live = () -> true;
   private volatile Supplier<Optional<String>> trouble = () -> Optional.of("starting");
   private volatile boolean started;
+  private final Metrics metrics = new Metrics();
 
   public WebServer(String host, int port, Settings settings) throws IOException {
     this.host = host;
@@ -62,6 +67,7 @@ public final class WebServer implements AutoCloseable {
     server.addConnector(connector);
     int sockets = settings.get(GatewaySettings.MAX_CONNECTIONS) + SPARE_SOCKETS;
     server.addBean(new NetworkConnectionLimit(sockets, connector));
+    metrics.followReadiness(() -> trouble.get().isEmpty());
     server.setHandler(new Routes());
     try {
       server.start();
@@ -81,6 +87,10 @@ public final class WebServer implements AutoCloseable {
   /** Adds routes, which are asked in the order of their adding. */
   public void mount(Request.Handler handler) {
     routes.add(handler);
+  }
+
+  public Metrics metrics() {
+    return metrics;
   }
 
   public String address() {
@@ -109,6 +119,7 @@ public final class WebServer implements AutoCloseable {
   @Override
   public void close() {
     LifeCycle.stop(server);
+    metrics.close();
   }
 
   private String authority(ServerConnector bound) {
@@ -140,6 +151,10 @@ public final class WebServer implements AutoCloseable {
                 response,
                 callback);
         case "/health/ready" -> health(trouble.get(), response, callback);
+        case "/metrics" -> {
+          response.getHeaders().put(HttpHeader.CONTENT_TYPE, PROMETHEUS_TEXT);
+          Content.Sink.write(response, true, metrics.scrape(), callback);
+        }
         default -> {
           for (Request.Handler route : routes) {
             if (route.handle(request, response, callback)) {

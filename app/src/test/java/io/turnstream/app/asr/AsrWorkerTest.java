@@ -9,6 +9,7 @@ import static org.assertj.core.api.Assertions.within;
 import static org.awaitility.Awaitility.await;
 
 import io.turnstream.app.TestBroker;
+import io.turnstream.app.metrics.Metrics;
 import io.turnstream.app.run.Cleanups;
 import io.turnstream.app.run.Stack;
 import io.turnstream.schemas.CallInput;
@@ -62,7 +63,7 @@ class AsrWorkerTest {
   void wordsReachTheTurnOnWhicheverPartitionItsCallIsAndAHungRecogniserStopsNoTurn()
       throws IOException {
     deploy("transcripts", "on");
-    cleanups.add(Stack.live(deployment, 0, null)).pipeline().running().join();
+    cleanups.add(Stack.live(deployment, new Metrics(), 0, null)).pipeline().running().join();
     cleanups.add(new AsrWorker(deployment));
     // Java's own hash puts both of these on partition 0, so one is where it would not look.
     List<String> calls =

@@ -6,6 +6,7 @@ import static org.awaitility.Awaitility.await;
 import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.turnstream.app.CliRun;
 import io.turnstream.app.TestBroker;
+import io.turnstream.app.metrics.Metrics;
 import io.turnstream.app.run.Cleanups;
 import io.turnstream.app.run.SampleCall;
 import io.turnstream.app.run.Stack;
@@ -69,7 +70,7 @@ class SameTurnsTest {
                 "1000",
                 "media.timeout.ms",
                 "120000"));
-    CLEANUPS.add(Stack.live(deployment, 0, null)).pipeline().running().join();
+    CLEANUPS.add(Stack.live(deployment, new Metrics(), 0, null)).pipeline().running().join();
     WebServer web = CLEANUPS.add(new WebServer("127.0.0.1", 0, deployment.settings()));
     service =
         CLEANUPS.add(

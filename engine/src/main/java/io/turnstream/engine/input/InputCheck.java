@@ -41,6 +41,11 @@ public final class InputCheck {
     }
   }
 
+  /** Returns whether a record is one that Turnstream writes itself, which never opens a call. */
+  public static boolean isNotice(CallInput input) {
+    return input.getStall() != null || input.getModelStall() != null;
+  }
+
   public static void check(CallInput input) throws Rejection {
     int bodies = 0;
     for (int field = 1; field < input.getSchema().getFields().size(); field++) {

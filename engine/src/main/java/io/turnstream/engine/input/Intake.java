@@ -4,9 +4,12 @@ import io.turnstream.engine.model.AudioFrontEnd;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.schemas.AudioChunk;
+import io.turnstream.schemas.CallEnd;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallStart;
 import io.turnstream.schemas.Fault;
+import io.turnstream.schemas.ModelStall;
+import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.SingleObject;
 import io.turnstream.schemas.Transcript;
 import java.util.ArrayDeque;
@@ -14,6 +17,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.TreeMap;
 import org.apache.avro.SchemaNormalization;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +31,11 @@ public final class Intake {
   private final Timeline timeline = new Timeline();
   private final List<Note> agenda = new ArrayList<>();
   private final ArrayDeque<Long> recentFingerprints = new ArrayDeque<>();
+  private final Intensity intensity = new Intensity();
+
+  /** The questions that the log has given up on, each with the time its answer was due. */
+  private final Map<Long, Long> hungQuestions = new TreeMap<>();
+
   private int skewMs;
   private int mediaTimeoutMs;
   private boolean started;
@@ -52,8 +61,21 @@ public final class Intake {
 
   /** Takes a record that has passed {@link InputCheck}. */
   public void accept(CallInput input, AudioFrontEnd frontEnd) throws Rejection {
+    if (input.getModelStall() != null) {
+      // Taken even after the end, which the call may not reach until it has this.
+      hungQuestions.put(input.getModelStall().getQuestion(), input.getModelStall().getDueMs());
+      return;
+    }
     if (closed) {
       throw new Rejection(Fault.CALL_ENDED, "the call has ended");
+    }
+    if (intensity.exceededBy(input, timeline.clockMs())) {
+      String message =
+          "the call sent over %d bytes within %d ms of its media"
+              .formatted(Limits.WINDOW_BYTES, Limits.WINDOW_MS);
+      CallEnd end = new CallEnd(Outcome.FAILED, message);
+      close(timeline.mediaEndMs(), CallInput.newBuilder().setEnd(end).build());
+      throw new Rejection(Fault.TOO_MANY, message);
     }
     if (input.getAudio() != null) {
       audio(input.getAudio(), frontEnd);
@@ -74,6 +96,11 @@ public final class Intake {
   public void refill(AudioChunk chunk, AudioFrontEnd frontEnd) {
     short[] samples = frontEnd.decode(chunk.getEncoding(), chunk.getData());
     timeline.track(chunk.getParty()).refill(chunk.getSampleOffset(), samples);
+  }
+
+  /** Returns, once, whether the log holds this notice. */
+  public boolean takeNotice(ModelStall notice) {
+    return hungQuestions.remove(notice.getQuestion(), notice.getDueMs());
   }
 
   public @Nullable Note peek() {

@@ -11,6 +11,9 @@ public final class Limits {
   public static final int CHUNK_MS = 1_000;
   public static final int AUDIO_JUMP_MS = 60_000;
   public static final int RECORD_AHEAD_MS = 600_000;
+  public static final int CALL_MS = 48 * 3_600_000;
+  public static final int WINDOW_MS = 10_000;
+  public static final int WINDOW_BYTES = 8 << 20;
   public static final int WAITING_RECORDS = 1_000;
   public static final int WAITING_BYTES = 256 * 1024;
   public static final int TEXT_CHARS = 8_192;

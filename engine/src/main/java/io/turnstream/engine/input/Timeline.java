@@ -65,6 +65,11 @@ public final class Timeline {
           Fault.TOO_FAR_AHEAD,
           "%s is %d ms ahead of the call's media, over %d ms".formatted(field, aheadMs, limitMs));
     }
+    if (ms > Limits.CALL_MS) {
+      throw new Rejection(
+          Fault.TOO_FAR_AHEAD,
+          "%s is at %d ms, and a call lasts at most %d ms".formatted(field, ms, Limits.CALL_MS));
+    }
   }
 
   public void forgetBefore(long callerMs, long agentMs) {

@@ -20,6 +20,8 @@ public final class Conversation {
   long nowMs;
   long wakeMs = Long.MAX_VALUE;
   long heardToMs;
+  long questions;
+  long vadFailedMs = -1;
   boolean begun;
   boolean ended;
   boolean recorded;
@@ -56,6 +58,10 @@ public final class Conversation {
 
   public long nowMs() {
     return nowMs;
+  }
+
+  public Map<String, String> attributes() {
+    return attributes;
   }
 
   public boolean ended() {

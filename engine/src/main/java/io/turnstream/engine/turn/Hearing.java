@@ -23,6 +23,9 @@ final class Hearing {
   /** About -66 dBFS: no more than the noise of G.711 itself, and not worth the model's time. */
   private static final float SILENT_PEAK = 16 / 32768f;
 
+  /** -40 dBFS, between the noise of a telephone line and quiet speech on it. */
+  private static final double LOUD_RMS = 0.01;
+
   private static final int MAX_FILTER_MEMORY = 4_096;
 
   private float[] state = new float[0];
@@ -65,6 +68,16 @@ final class Hearing {
       state = result.state();
     }
     return speech;
+  }
+
+  /** Stands in for a model that has failed, so that turns still start and end. */
+  static VoiceDetector.Result byLoudness(VoiceDetector.Frame frame) {
+    double energy = 0;
+    for (float sample : frame.samples()) {
+      energy += sample * sample;
+    }
+    boolean loud = Math.sqrt(energy / frame.samples().length) > LOUD_RMS;
+    return new VoiceDetector.Result(loud ? 1 : 0, new float[0]);
   }
 
   private void filter(Moment m, Party party, int rate, float[] samples) {

@@ -2,14 +2,16 @@ package io.turnstream.engine.turn;
 
 import com.fasterxml.jackson.annotation.JsonSubTypes;
 import com.fasterxml.jackson.annotation.JsonTypeInfo;
+import io.turnstream.engine.SlowAnswer;
+import io.turnstream.engine.input.Intake;
 import io.turnstream.engine.input.Track;
 import io.turnstream.engine.model.AudioEndpointer;
 import io.turnstream.engine.model.Clip;
 import io.turnstream.engine.model.TextEndpointer;
+import io.turnstream.schemas.ModelStall;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -62,7 +64,8 @@ final class Inquiry {
 
   private @Nullable Question question;
   private long dueMs;
-  private transient @Nullable CompletableFuture<Float> work;
+  private long number;
+  private transient @Nullable SlowAnswer work;
 
   /** Whether the latest question went unanswered because the model failed. */
   boolean failed;
@@ -73,6 +76,7 @@ final class Inquiry {
   void ask(Moment m, Question asked, int delayMs) {
     cancel();
     question = asked;
+    number = ++m.call.questions;
     dueMs = m.now() + delayMs;
     work = start(m, asked);
   }
@@ -85,7 +89,7 @@ final class Inquiry {
 
   private void cancel() {
     if (work != null) {
-      work.cancel(false);
+      work.abandon();
     }
     work = null;
     question = null;
@@ -99,37 +103,41 @@ final class Inquiry {
     return question == null ? Long.MAX_VALUE : dueMs;
   }
 
-  /** Takes the answer and returns null, or returns the work that must finish first. */
-  @Nullable CompletableFuture<?> collect(Moment m) {
+  /** Takes the answer and returns null, or returns the one that must come first. */
+  @Nullable SlowAnswer collect(Moment m, Intake intake) {
     Question asked = Objects.requireNonNull(question);
-    if (work == null) {
-      work = start(m, asked);
-    }
-    if (!work.isDone()) {
-      return work;
-    }
-    try {
-      answer = work.join();
-      failed = false;
-    } catch (CompletionException e) {
-      answer = null;
-      failed = true;
-      String cause = Objects.requireNonNullElse(e.getCause(), e).toString();
-      m.error(null, Reason.MODEL_FAILED, "the " + asked.model() + " model failed: " + cause, false);
+    if (intake.takeNotice(notice())) {
+      fail(m, "the " + asked.model() + " model did not answer in time");
+    } else {
+      if (work == null) {
+        work = start(m, asked);
+      }
+      if (!work.result().isDone()) {
+        return work;
+      }
+      try {
+        answer = work.result().join();
+        failed = false;
+      } catch (CompletionException e) {
+        Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
+        fail(m, "the " + asked.model() + " model failed: " + cause);
+      }
     }
     cancel();
     return null;
   }
 
-  private static CompletableFuture<Float> start(Moment m, Question asked) {
-    Supplier<Float> model = asked.prepare(m);
-    return CompletableFuture.supplyAsync(() -> probability(model.get()), m.slowWork);
+  private void fail(Moment m, String message) {
+    answer = null;
+    failed = true;
+    m.error(null, Reason.MODEL_FAILED, message, false);
   }
 
-  private static float probability(float value) {
-    if (!(value >= 0 && value <= 1)) {
-      throw new IllegalStateException(value + " is not a probability");
-    }
-    return value;
+  private SlowAnswer start(Moment m, Question asked) {
+    return new SlowAnswer(notice(), asked.prepare(m), m.slowWork);
+  }
+
+  private ModelStall notice() {
+    return new ModelStall(number, dueMs);
   }
 }

@@ -1,9 +1,9 @@
 package io.turnstream.engine.turn;
 
+import io.turnstream.engine.SlowAnswer;
 import io.turnstream.engine.model.Projector;
 import io.turnstream.engine.model.VoiceDetector;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
 /** Why a call can go no further. */
@@ -11,8 +11,14 @@ public sealed interface Need {
   /** It has caught up with its input, or ended. */
   record Input() implements Need {}
 
-  /** VAD must judge these frames. Give the results to {@code then} before anything else. */
-  record Voice(List<VoiceDetector.Frame> frames, Consumer<List<VoiceDetector.Result>> then)
+  /** It has more to decide, and has gone as far as it was allowed. */
+  record Time() implements Need {}
+
+  /** VAD must judge these frames. Give {@code then} the results, or {@code orElse} the failure. */
+  record Voice(
+      List<VoiceDetector.Frame> frames,
+      Consumer<List<VoiceDetector.Result>> then,
+      Consumer<RuntimeException> orElse)
       implements Need {}
 
   /**
@@ -23,5 +29,5 @@ public sealed interface Need {
       implements Need {}
 
   /** A slow model's answer is due and has not come. */
-  record Answer(CompletableFuture<?> work) implements Need {}
+  record Answer(SlowAnswer answer) implements Need {}
 }

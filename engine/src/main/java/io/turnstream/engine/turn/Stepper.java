@@ -1,5 +1,6 @@
 package io.turnstream.engine.turn;
 
+import io.turnstream.engine.SlowAnswer;
 import io.turnstream.engine.input.Intake;
 import io.turnstream.engine.input.Note;
 import io.turnstream.engine.model.AudioEndpointer;
@@ -10,7 +11,6 @@ import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.CompletableFuture;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,7 +25,9 @@ public final class Stepper {
 
   private static final int AGENT_HISTORY_MS = 1_000;
   private static final int FORGET_EVERY_MS = 16 * VoiceDetector.FRAME_MS;
+  private static final int VAD_ERROR_GAP_MS = 10_000;
   private static final Need INPUT = new Need.Input();
+  private static final Need TIME = new Need.Time();
 
   private final Moment m;
   private final Conversation call;
@@ -45,7 +47,7 @@ public final class Stepper {
     }
   }
 
-  public Need advance() {
+  public Need advance(long allowedMs) {
     while (!call.ended) {
       long frameMs = call.heardToMs + VoiceDetector.FRAME_MS;
       Projector projector = call.forecast.failed ? null : m.models.projector();
@@ -58,6 +60,9 @@ public final class Stepper {
               Math.min(frameMs, stepMs), Math.min(inquiry.dueMs(), Math.min(call.wakeMs, noteMs)));
       if (nextMs > m.timeline.clockMs()) {
         break;
+      }
+      if (nextMs > allowedMs) {
+        return TIME;
       }
       call.nowMs = nextMs;
       Need need = null;
@@ -115,7 +120,7 @@ public final class Stepper {
   }
 
   private @Nullable Need collect(Inquiry inquiry) {
-    CompletableFuture<?> unfinished = inquiry.collect(m);
+    SlowAnswer unfinished = inquiry.collect(m, intake);
     if (unfinished != null) {
       return new Need.Answer(unfinished);
     }
@@ -137,7 +142,17 @@ public final class Stepper {
       heard(asked, List.of());
       return null;
     }
-    return new Need.Voice(frames, results -> heard(asked, results));
+    return new Need.Voice(
+        frames,
+        results -> heard(asked, results),
+        failure -> {
+          if (call.vadFailedMs < 0 || call.nowMs - call.vadFailedMs > VAD_ERROR_GAP_MS) {
+            m.error(
+                null, Reason.MODEL_FAILED, "VAD failed, so loudness stands in: " + failure, false);
+          }
+          call.vadFailedMs = call.nowMs;
+          heard(asked, frames.stream().map(Hearing::byLoudness).toList());
+        });
   }
 
   private void heard(List<Party> asked, List<VoiceDetector.Result> results) {

@@ -1,0 +1,104 @@
+package io.turnstream.app.cli;
+
+import io.turnstream.app.bench.BenchReport;
+import io.turnstream.app.bench.Benchmark;
+import io.turnstream.app.bench.Tape;
+import io.turnstream.connectors.archive.ReadOptions;
+import io.turnstream.connectors.archive.Recording;
+import io.turnstream.connectors.archive.RecordingException;
+import io.turnstream.engine.settings.SettingException;
+import io.turnstream.topology.Deployment;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(
+    name = "bench",
+    description = "Play recordings as concurrent live calls, and measure cost, delay and capacity.",
+    sortOptions = false)
+final class BenchCommand implements Callable<Integer> {
+  private static final int MOST_TAPES = 32;
+  private static final int MOST_SECONDS = 3_600;
+
+  private enum Form {
+    TEXT,
+    JSON
+  }
+
+  private final Terminal terminal;
+
+  @Option(names = "--calls", paramLabel = "N", description = "Concurrent calls. Default: 100.")
+  private int calls = 100;
+
+  @Option(names = "--seconds", paramLabel = "S", description = "How long to measure. Default: 60.")
+  private int seconds = 60;
+
+  @Option(
+      names = "--warm-up",
+      paramLabel = "S",
+      description = "Seconds of calls before that, while the JVM compiles. Default: 60.")
+  private int warmUp = 60;
+
+  @Option(names = "--no-capacity", description = "Skip the search for the most calls that hold.")
+  private boolean noCapacity;
+
+  @Option(names = "--format", paramLabel = "FORMAT", description = "text (the default) or json.")
+  private Form format = Form.TEXT;
+
+  @Mixin private SettingOptions settingOptions;
+  @Mixin private KafkaOptions kafka;
+  @Mixin private ArchiveOptions archive;
+
+  BenchCommand(Terminal terminal) {
+    this.terminal = terminal;
+  }
+
+  @Override
+  public Integer call() throws IOException {
+    require("--calls", calls, 1, Benchmark.MOST_CALLS);
+    require("--seconds", seconds, 1, MOST_SECONDS);
+    require("--warm-up", warmUp, 0, MOST_SECONDS);
+    Deployment deployment = kafka.applyTo(settingOptions.load(terminal));
+    Notices notices = new Notices(terminal);
+    List<Tape> tapes = tapes(notices);
+    BenchReport report;
+    try (Benchmark benchmark = new Benchmark(tapes, deployment, terminal::say)) {
+      report = benchmark.run(new Benchmark.Plan(calls, seconds, warmUp, !noCapacity));
+    }
+    if (format == Form.JSON) {
+      terminal.out().println(report.json());
+    } else {
+      report.print(terminal.out());
+    }
+    return notices.conclude();
+  }
+
+  private List<Tape> tapes(Notices notices) throws IOException {
+    ReadOptions options = archive.readOptions();
+    List<Tape> tapes = new ArrayList<>();
+    for (Recording recording : archive.find(notices)) {
+      if (recording.sound() != null && tapes.size() < MOST_TAPES) {
+        try {
+          tapes.add(Tape.of(recording, options));
+          tapes.removeIf(tape -> tape.ticks().isEmpty());
+        } catch (IOException e) {
+          notices.problem(RecordingException.describe(recording.source(), e));
+        }
+      }
+    }
+    if (tapes.isEmpty()) {
+      throw new IOException("found no recording with audio to play");
+    }
+    return tapes;
+  }
+
+  private static void require(String flag, int value, int least, int most) {
+    if (value < least || value > most) {
+      throw new SettingException("%s must be from %d to %d".formatted(flag, least, most));
+    }
+  }
+}
