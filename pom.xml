@@ -111,6 +111,9 @@
             <workingDirectory>${maven.multiModuleProjectDirectory}</workingDirectory>
             <failIfNoSpecifiedTests>false</failIfNoSpecifiedTests>
             <argLine>-Xmx1g</argLine>
+            <environmentVariables>
+              <ORT_DISABLE_TELEMETRY>1</ORT_DISABLE_TELEMETRY>
+            </environmentVariables>
             <properties>
               <configurationParameters>
                 jqwik.database=

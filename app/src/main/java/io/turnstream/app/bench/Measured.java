@@ -39,6 +39,8 @@ final class Measured implements AutoCloseable {
     ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
     // They are in the deployment already, where a flag may have replaced them.
     builder.environment().keySet().removeIf(name -> name.startsWith("TURNSTREAM_"));
+    // ONNX Runtime's telemetry crashes on a command line as long as this class path.
+    builder.environment().put("ORT_DISABLE_TELEMETRY", "1");
     process = builder.start();
     orders = new PrintWriter(process.getOutputStream(), true, UTF_8);
     try {
@@ -108,8 +110,11 @@ final class Measured implements AutoCloseable {
   private String nextAnswer() throws IOException {
     try {
       String answer = answers.poll(PATIENCE_SECONDS, TimeUnit.SECONDS);
-      if (answer == null || answer.equals(GONE)) {
-        throw new IOException("the measured process " + (answer == null ? "hangs" : "has stopped"));
+      if (answer == null) {
+        throw new IOException("the measured process hangs");
+      }
+      if (answer.equals(GONE)) {
+        throw new IOException("the measured process stopped with status " + process.waitFor());
       }
       return answer;
     } catch (InterruptedException e) {
