@@ -23,7 +23,8 @@ class Server(NamedTuple):
 def serving(*options):
     """A `serve` on free loopback ports, ready, and stopped afterwards."""
     command = [LAUNCHER, "serve", "--port", "0", "--broker-port", "0", *options]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    environment = {**os.environ, "TURNSTREAM_GATEWAY_DRAIN_MS": "0"}  # Tests may leave calls open.
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, env=environment) as process:
         try:
             yield await_ready(process)
         finally:

@@ -111,6 +111,14 @@ public final class GatewaySettings {
               0,
               600_000,
               "How long a call waits for a reconnect after its socket drops."));
+  public static final Setting<Integer> DRAIN_MS =
+      C.add(
+          whole(
+              "gateway.drain.ms",
+              20_000,
+              0,
+              604_800_000,
+              "How long a gateway that is told to stop waits for its calls to end, before it cancels them."));
   public static final Setting<Integer> SESSION_MS =
       C.add(
           whole(

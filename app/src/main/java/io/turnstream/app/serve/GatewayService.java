@@ -25,12 +25,14 @@ public final class GatewayService implements AutoCloseable {
   private final Deployment deployment;
   private final KafkaInput input;
   private final Gateway gateway;
+  private final int drainMs;
   private final Map<String, String> tcpAddresses = new LinkedHashMap<>();
   private @Nullable TopicPump events;
 
   /** Needs the deployment's topics to exist. */
   public GatewayService(GatewayPlan plan, Deployment deployment, WebServer web) throws IOException {
     this.deployment = deployment;
+    drainMs = plan.settings().get(GatewaySettings.DRAIN_MS);
     input = new KafkaInput(deployment);
     gateway =
         new Gateway(
@@ -98,8 +100,10 @@ public final class GatewayService implements AutoCloseable {
     }
   }
 
+  /** Drains first, so the web server and any local pipeline must be closed after this. */
   @Override
   public void close() {
+    gateway.drain(drainMs);
     gateway.close();
     if (events != null) {
       events.close();

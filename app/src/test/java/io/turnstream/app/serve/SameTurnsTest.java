@@ -66,6 +66,8 @@ class SameTurnsTest {
                 "0",
                 "gateway.vap.in.port",
                 "0",
+                "gateway.drain.ms",
+                "0",
                 "gateway.max.speed",
                 "1000",
                 "media.timeout.ms",

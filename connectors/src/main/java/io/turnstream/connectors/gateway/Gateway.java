@@ -95,7 +95,7 @@ public final class Gateway implements AutoCloseable {
 
   /** Returns why no new call can be taken, if none can. */
   public Optional<String> trouble() {
-    return buffer.trouble();
+    return calls.trouble();
   }
 
   /** Counts a new connection, or throws a Refusal if there are too many. */
@@ -134,11 +134,34 @@ public final class Gateway implements AutoCloseable {
     if (nowMs - reviewedMs >= REVIEW_MS) {
       reviewedMs = nowMs;
       connections.forEach(connection -> connection.tick(nowMs));
-      Optional<String> trouble = trouble();
+      Optional<String> trouble = buffer.trouble();
       if (trouble.isPresent() != refusing) {
         refusing = trouble.isPresent();
         LOG.warn(trouble.map(why -> "Refusing new calls: " + why).orElse("Taking calls again"));
       }
+    }
+  }
+
+  /** Refuses new calls for good, and serves those under way until they end or the time is up. */
+  public void drain(long limitMs) {
+    long deadlineMs = nowMs() + limitMs;
+    calls.takeNoMore();
+    int open = calls.count();
+    // Once the gateway is closed, nothing takes ended calls off the count.
+    if (open == 0 || limitMs == 0 || ticker.isShutdown()) {
+      return;
+    }
+    LOG.info(
+        "Stopping: waiting up to {} ms for {} open {} to end",
+        limitMs,
+        open,
+        open == 1 ? "call" : "calls");
+    try {
+      while (calls.count() > 0 && nowMs() < deadlineMs) {
+        Thread.sleep(TICK_MS);
+      }
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
     }
   }
 

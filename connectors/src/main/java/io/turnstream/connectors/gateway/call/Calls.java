@@ -16,6 +16,7 @@ import org.slf4j.LoggerFactory;
 
 /** The calls on this gateway. It gives each to one media connection and one bot at a time. */
 public final class Calls {
+  private static final String STOPPING = "the gateway is stopping";
   private static final Logger LOG = LoggerFactory.getLogger(Calls.class);
 
   private record Held(Call call, Runnable unfollow) {}
@@ -27,7 +28,7 @@ public final class Calls {
   private final LongSupplier clock;
   private final Map<String, Held> calls = new ConcurrentHashMap<>();
   private final Set<String> remoteSeats = ConcurrentHashMap.newKeySet();
-  private boolean stopped;
+  private volatile boolean stopping;
 
   public Calls(
       InputBuffer buffer, EventHub hub, CallRules rules, int maxCalls, LongSupplier clock) {
@@ -44,6 +45,11 @@ public final class Calls {
 
   public int count() {
     return calls.size();
+  }
+
+  /** Returns why no new call can be taken, if none can. */
+  public Optional<String> trouble() {
+    return stopping ? Optional.of(STOPPING) : buffer.trouble();
   }
 
   /** Starts a call, or continues one whose socket has dropped. */
@@ -64,10 +70,10 @@ public final class Calls {
           : new Refusal(Refusal.Kind.TAKEN, "this call is under way elsewhere");
     }
     // Calls in their grace time have no connection, and so escape the limit on those.
-    if (stopped || calls.size() >= 2L * maxCalls) {
+    if (calls.size() >= 2L * maxCalls) {
       throw new Refusal(Refusal.Kind.UNAVAILABLE, "the gateway takes no more calls");
     }
-    Optional<String> trouble = buffer.trouble();
+    Optional<String> trouble = trouble();
     if (trouble.isPresent()) {
       throw new Refusal(Refusal.Kind.UNAVAILABLE, trouble.get());
     }
@@ -112,10 +118,15 @@ public final class Calls {
         });
   }
 
+  /** Refuses new calls for good. Those under way still take a reconnect and a bot. */
+  public synchronized void takeNoMore() {
+    stopping = true;
+  }
+
   public synchronized void cancelAll() {
-    stopped = true;
-    Refusal stopping = new Refusal(Refusal.Kind.UNAVAILABLE, "the gateway is stopping");
-    calls.values().forEach(held -> held.call().abort(Outcome.CANCELLED, stopping));
+    takeNoMore();
+    Refusal refusal = new Refusal(Refusal.Kind.UNAVAILABLE, STOPPING);
+    calls.values().forEach(held -> held.call().abort(Outcome.CANCELLED, refusal));
   }
 
   /** Begins the notice that tells a client that it has its call. */
