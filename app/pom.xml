@@ -66,6 +66,29 @@
       <version>12.1.15</version>
     </dependency>
     <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-sdk-trace</artifactId>
+      <version>1.68.0</version>
+    </dependency>
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-exporter-otlp</artifactId>
+      <version>1.68.0</version>
+      <exclusions>
+        <!-- The JDK's client sends in place of OkHttp, which would bring Kotlin. -->
+        <exclusion>
+          <groupId>io.opentelemetry</groupId>
+          <artifactId>opentelemetry-exporter-sender-okhttp</artifactId>
+        </exclusion>
+      </exclusions>
+    </dependency>
+    <dependency>
+      <groupId>io.opentelemetry</groupId>
+      <artifactId>opentelemetry-exporter-sender-jdk</artifactId>
+      <version>1.68.0</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
       <groupId>io.turnstream</groupId>
       <artifactId>turnstream-schemas</artifactId>
       <version>${project.version}</version>
