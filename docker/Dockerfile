@@ -1,0 +1,41 @@
+# Build from the repository's root: docker build -f docker/Dockerfile -t turnstream .
+
+# The jars hold native code for both x86-64 and ARM64, so this stage never needs emulating.
+FROM --platform=$BUILDPLATFORM maven:3.9-eclipse-temurin-17-noble AS build
+# The build takes the published models from their wheels. Ubuntu drops old versions, so none is pinned.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends python3-pip \
+    && rm -rf /var/lib/apt/lists/*
+WORKDIR /source
+COPY . .
+RUN --mount=type=cache,target=/root/.m2,sharing=locked \
+    --mount=type=cache,target=/root/.cache,sharing=locked \
+    mvn --batch-mode --no-transfer-progress -DskipTests package
+
+FROM eclipse-temurin:17-jre-noble
+# Whisper needs libgomp1, and the health check curl.
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends curl libgomp1 \
+    && rm -rf /var/lib/apt/lists/* \
+    && groupadd --gid 10001 turnstream \
+    && useradd --uid 10001 --gid 10001 --create-home --no-log-init turnstream \
+    && install --directory --owner 10001 --group 10001 /home/turnstream/.cache
+COPY --from=build /source/app/target/dist/unpacked/turnstream /opt/turnstream
+
+# The other half of the limit is for the models and the JVM itself. JAVA_OPTS wins over this.
+ENV JDK_JAVA_OPTIONS=-XX:MaxRAMPercentage=50
+ENV PATH=/opt/turnstream/bin:$PATH
+# A number, so that Kubernetes can tell that it is not root.
+USER 10001:10001
+WORKDIR /home/turnstream
+EXPOSE 8080
+
+# Liveness, since some schedulers kill an unhealthy container. The second try is for gateway.tls.keystore.
+HEALTHCHECK --interval=10s --timeout=5s --start-period=60s \
+    CMD ["sh", "-c", "curl -fs --noproxy '*' http://127.0.0.1:8080/health/live || curl -fsSk --noproxy '*' https://127.0.0.1:8080/health/live || exit 1"]
+
+# The launcher execs the JVM, which is then process 1 and gets SIGTERM itself.
+ENTRYPOINT ["turnstream"]
+CMD ["serve", "--host", "0.0.0.0"]
