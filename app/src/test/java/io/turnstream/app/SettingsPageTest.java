@@ -3,6 +3,7 @@ package io.turnstream.app;
 import io.turnstream.app.config.AppSettings;
 import io.turnstream.app.config.AsrSettings;
 import io.turnstream.app.config.GatewaySettings;
+import io.turnstream.app.tracing.TracingSettings;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.settings.Setting;
 import io.turnstream.schemas.GeneratedFile;
@@ -46,7 +47,8 @@ class SettingsPageTest {
             + table("Models", AppSettings.ALL)
             + table("Kafka", TopologySettings.ALL)
             + table("Gateway", GatewaySettings.ALL)
-            + table("Speech recognition", AsrSettings.ALL));
+            + table("Speech recognition", AsrSettings.ALL)
+ + table("Tracing", TracingSettings.ALL));
   }
 
   private static String table(String title, List<Setting<?>> settings) {

@@ -1,5 +1,6 @@
 package io.turnstream.engine;
 
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static io.turnstream.schemas.Encoding.PCM16;
 import static io.turnstream.schemas.Party.AGENT;
 import static io.turnstream.schemas.Party.CALLER;
@@ -8,6 +9,10 @@ import static io.turnstream.schemas.TurnEventType.TURN_ENDED;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
+import io.turnstream.engine.settings.CallSettings;
+import io.turnstream.engine.input.Rejection;
+import io.turnstream.engine.input.Limits;
+import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
 import io.turnstream.schemas.CallSignal;
@@ -160,5 +165,27 @@ class BadInputTest {
         log,
         FakeModels.with(
             turn -> Arrays.hashCode(turn.samples()) % 2 == 0 ? 0.9f : 0.8f, null, null));
+  }
+
+  @Test
+  void aCallThatSendsFarMoreThanItsClockMovesIsEnded() {
+    Script script = new Script(1_000);
+    List<CallInput> flood = new ArrayList<>(Collections.nCopies(600, script.chunk(Party.CALLER, 0, 1_000)));
+
+    Played played = Played.of(flood, FakeModels.vadOnly());
+
+    assertThat(played.faults()).startsWith(Fault.TOO_MANY).endsWith(Fault.CALL_ENDED);
+    assertThat(played.signals(SignalType.CALL_ENDED).get(0).getOutcome()).isEqualTo(Outcome.FAILED);
+  }
+
+  @Test
+  void aCallLastsAtMostTwoDays() throws Rejection {
+    Call call = new Engine(FakeModels.vadOnly(), CallSettings.DEFAULTS, Runnable::run).open("c");
+    for (long ms = 0; ms <= Limits.CALL_MS; ms += Limits.RECORD_AHEAD_MS) {
+      call.accept(CallInputs.advance(ms));
+    }
+
+    assertThatThrownBy(() -> call.accept(CallInputs.advance(Limits.CALL_MS + 1L)))
+        .hasMessageContaining("a call lasts at most");
   }
 }

@@ -47,7 +47,8 @@ class SimulationTest {
         slowWork.remove().run();
       }
       if (random.nextInt(10) == 0) {
-        engine.run(List.of(call));
+        call.allow(32 + random.nextInt(500));
+        engine.runAllowed(List.of(call));
       }
       call.takeOutputs().forEach(output -> outputs.add(output.record()));
       if (random.nextInt(200) == 0) {

@@ -17,6 +17,8 @@ import io.turnstream.engine.model.Clip;
 import io.turnstream.schemas.ActivityKind;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
+import io.turnstream.engine.model.Models;
+import io.turnstream.engine.model.VoiceDetector;
 import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.CallSummary;
 import io.turnstream.schemas.Reason;
@@ -81,6 +83,26 @@ class TurnTest {
     assertThat(heard)
         .extracting(clip -> clip.samples().length / Script.PER_MS)
         .containsExactly(500 + 640 + 192, 8_000);
+  }
+
+  @Test
+  void whenVadThrowsLoudnessStandsInAndSaysSoOnce() {
+    script.sounds(CALLER, 960, 1_600);
+    VoiceDetector broken =
+        batch -> {
+          throw new IllegalStateException("broken");
+        };
+
+    Played played =
+        Played.of(script.log(), new Models(FakeModels.vadOnly().frontEnd(), broken, null, null, null));
+
+    assertThat(played.only(TURN_ENDED).getAtMs()).isBetween(2_400L, 2_432L);
+    assertThat(played.signals(SignalType.ERROR))
+        .singleElement()
+        .returns(Reason.MODEL_FAILED, CallSignal::getReason)
+        .extracting(CallSignal::getMessage)
+        .asString()
+        .contains("VAD", "broken");
   }
 
   @Test

@@ -97,7 +97,7 @@ final class Batcher {
       awaitAnswers(asking, GRACE_MS);
       runShares(asking);
     }
-    for (List<LiveCall> heavy; !(heavy = overweight()).isEmpty(); ) {
+    for (List<LiveCall> heavy = overweight(); !heavy.isEmpty(); heavy = overweight()) {
       if (runShares(heavy).isEmpty()) {
         awaitAnswers(heavy.subList(0, 1), HOLDING_STEP_MS);
         heavy.forEach(this::giveUpIfHung);

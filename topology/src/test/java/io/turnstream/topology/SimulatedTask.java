@@ -35,6 +35,7 @@ final class SimulatedTask {
   final Map<Bytes, byte[]> changelog = new HashMap<>();
   long changelogBytes;
   long inputBytes;
+ boolean modelsHang;
 
   private final boolean exactlyOnce;
   private final Deployment deployment;
@@ -51,8 +52,12 @@ final class SimulatedTask {
   private long wallMs;
 
   SimulatedTask(boolean exactlyOnce) {
+    this(exactlyOnce, Map.of());
+  }
+
+  SimulatedTask(boolean exactlyOnce, Map<String, String> changes) {
     this.exactlyOnce = exactlyOnce;
-    Settings settings = Settings.defaults(TopologySettings.ALL);
+    Settings settings = Settings.defaults(TopologySettings.ALL).with(changes);
     deployment = new Deployment(settings.with(Map.of("exactly.once", "" + exactlyOnce)), Map.of());
     start();
   }
@@ -89,7 +94,7 @@ final class SimulatedTask {
   }
 
   void finishSlowWork() {
-    while (!slowWork.isEmpty()) {
+    while (!modelsHang && !slowWork.isEmpty()) {
       slowWork.remove().run();
     }
   }
@@ -112,6 +117,15 @@ final class SimulatedTask {
     if (!exactlyOnce) {
       commits.commit(Map.of());
     }
+  }
+
+  /** Takes the input so far for processed, as by an earlier release. */
+  void commitUnread() {
+    committedPosition = input.size();
+  }
+
+  Workload workload() {
+    return instance.workload;
   }
 
   void crash(Random random) {

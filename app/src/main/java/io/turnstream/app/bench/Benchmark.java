@@ -144,8 +144,8 @@ public final class Benchmark implements AutoCloseable {
 
   private void rest(int ms) {
     long until = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(ms);
-    for (long left; (left = until - System.nanoTime()) > 0; ) {
-      LockSupport.parkNanos(left);
+    while (until - System.nanoTime() > 0) {
+ LockSupport.parkNanos(until - System.nanoTime());
     }
     callers.check();
     listener.check();
