@@ -46,6 +46,19 @@ class FrontEndTest {
   }
 
   @Test
+  void aLongStretchIsUpsampledToTheSameBitsAsItsPieces() {
+    SincFrontEnd frontEnd = new SincFrontEnd();
+    Clip signal = new Clip(8_000, TestSignal.babble(8_000, 1));
+    for (int rate : new int[] {16_000, 24_000}) {
+      float[] pieces = new float[7_007];
+      for (int at = 0; at < pieces.length; at += 77) {
+        System.arraycopy(frontEnd.resample(signal, rate, at - 5L, 77), 0, pieces, at, 77);
+      }
+      assertThat(frontEnd.resample(signal, rate, -5, pieces.length)).isEqualTo(pieces);
+    }
+  }
+
+  @Test
   void resamplingAgreesWithSoxr() {
     assertThat(every(53, resample(babble(8_000, 1), 8_000, 16_000, 8_000)))
         .containsExactly(referenceValues("/soxr"), within(0.001f));

@@ -6,12 +6,12 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 
 /** The signal of src/test/python/make_reference.py, and what the publishers' code made of it. */
-final class TestSignal {
+public final class TestSignal {
   private static final double TAU = 2 * Math.PI;
 
   private TestSignal() {}
 
-  static float[] babble(int rate, double seconds) {
+  public static float[] babble(int rate, double seconds) {
     float[] samples = new float[(int) Math.round(rate * seconds)];
     for (int n = 0; n < samples.length; n++) {
       double t = (double) n / rate;

@@ -10,8 +10,11 @@ import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.settings.Catalogue;
 import io.turnstream.engine.settings.Setting;
 import io.turnstream.engine.settings.Settings;
+import io.turnstream.models.onnx.Provider;
 import io.turnstream.topology.TopologySettings;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.Stream;
 
 /** Settings of the process: which models it loads, and how it runs them. */
@@ -47,6 +50,20 @@ public final class AppSettings {
               0,
               256,
               "Threads for the models that are asked at a pause; 0 for one a core."));
+  public static final Setting<Provider> PROVIDER =
+      C.add(
+          choice(
+              "models.provider",
+              Provider.CPU,
+              "ONNX Runtime's execution provider. Only `cpu` is tested; most others need another build of the runtime."));
+  public static final Setting<Map<String, String>> PROVIDER_OPTIONS =
+      C.add(
+          new Setting<>(
+              "models.provider.options",
+              "",
+              "a list of name=value, each name once",
+              "The provider's own options, such as `device_id=1`.",
+              AppSettings::pairs));
   public static final Setting<Boolean> AUDIO_MODEL =
       C.add(flag("audio.model", true, "Use Smart Turn."));
   public static final Setting<Integer> AUDIO_WINDOW_MS =
@@ -122,4 +139,18 @@ public final class AppSettings {
               .toList());
 
   private AppSettings() {}
+
+  private static Map<String, String> pairs(String text) {
+    Map<String, String> pairs = new HashMap<>();
+    for (String item : Setting.items(text)) {
+      String[] pair = item.split("=", 2);
+      if (pair.length < 2
+          || pair[0].isEmpty()
+          || pair[1].isEmpty()
+          || pairs.put(pair[0].strip(), pair[1].strip()) != null) {
+        throw new IllegalArgumentException();
+      }
+    }
+    return Map.copyOf(pairs);
+  }
 }

@@ -9,6 +9,7 @@ import io.turnstream.engine.settings.SettingException;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.models.audio.SincFrontEnd;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.silero.SileroVad;
 import io.turnstream.models.smartturn.SmartTurn;
 import io.turnstream.models.text.CausalEndpointer;
@@ -33,6 +34,7 @@ public final class LoadedModels implements AutoCloseable {
 
   private final Settings settings;
   private final List<AutoCloseable> opened = new ArrayList<>();
+  private final ModelRuntime runtime;
   private final Models models;
 
   public LoadedModels(Settings settings) {
@@ -41,11 +43,12 @@ public final class LoadedModels implements AutoCloseable {
     if (!folder.isEmpty() && REPLACEABLE.stream().allMatch(name -> folderWith(name).isEmpty())) {
       throw new SettingException("the models folder " + folder + " holds none of " + REPLACEABLE);
     }
+    runtime = keep(runtime(settings)); // First, so that it ends any run before a model is freed.
     try {
       models =
           new Models(
               new SincFrontEnd(),
-              keep(new SileroVad(published(SileroVad.FILE))),
+              keep(new SileroVad(runtime, published(SileroVad.FILE))),
               settings.get(AppSettings.AUDIO_MODEL) ? keep(smartTurn()) : null,
               text(),
               projector(),
@@ -60,19 +63,37 @@ public final class LoadedModels implements AutoCloseable {
     return models;
   }
 
+  /**
+   * From now on, a run of a model that lasts longer than this throws. Results then depend on the
+   * clock, so it is for live calls only.
+   */
+  public void limitRuns(int limitMs) {
+    runtime.limitRuns(limitMs);
+  }
+
+  /** Returns the execution provider that the settings ask for, or says why it cannot be had. */
+  public static ModelRuntime runtime(Settings settings) {
+    return new ModelRuntime(
+        settings.get(AppSettings.PROVIDER), settings.get(AppSettings.PROVIDER_OPTIONS));
+  }
+
   private SmartTurn smartTurn() {
-    return new SmartTurn(published(SmartTurn.FILE), settings.get(AppSettings.AUDIO_WINDOW_MS));
+    return new SmartTurn(
+        runtime, published(SmartTurn.FILE), settings.get(AppSettings.AUDIO_WINDOW_MS));
   }
 
   private @Nullable TextEndpointer text() {
     return switch (settings.get(AppSettings.TEXT_MODEL)) {
       case OFF -> null;
       case BUILT_IN ->
-          keep(folderWith(TextModel.FILE).map(TextModel::load).orElseGet(TextModel::bundled));
+          keep(
+              folderWith(TextModel.FILE)
+                  .map(folder -> TextModel.load(runtime, folder))
+                  .orElseGet(() -> TextModel.bundled(runtime)));
       case CLASSIFIER ->
           keep(
               ClassifierEndpointer.load(
-                  folder(AppSettings.TEXT_DIR), settings.get(AppSettings.TEXT_LABEL)));
+                  runtime, folder(AppSettings.TEXT_DIR), settings.get(AppSettings.TEXT_LABEL)));
       case CAUSAL -> causal();
     };
   }
@@ -83,7 +104,10 @@ public final class LoadedModels implements AutoCloseable {
     TextEndpointer model =
         keep(
             CausalEndpointer.load(
-                folder(AppSettings.TEXT_DIR), prefix, settings.get(AppSettings.TEXT_END_TOKEN)));
+                runtime,
+                folder(AppSettings.TEXT_DIR),
+                prefix,
+                settings.get(AppSettings.TEXT_END_TOKEN)));
     float even = settings.get(AppSettings.TEXT_THRESHOLD);
     return (prompt, words) -> {
       float p = model.completeness(prompt, words);
@@ -95,8 +119,11 @@ public final class LoadedModels implements AutoCloseable {
     return switch (settings.get(AppSettings.PROJECTION_MODEL)) {
       case OFF -> null;
       case BUILT_IN ->
-          keep(folderWith(VapModel.GRAPH_FILE).map(VapModel::load).orElseGet(VapModel::bundled));
-      case ACOUSTIC -> keep(AcousticVap.load(folder(AppSettings.PROJECTION_DIR)));
+          keep(
+              folderWith(VapModel.GRAPH_FILE)
+                  .map(folder -> VapModel.load(runtime, folder))
+                  .orElseGet(() -> VapModel.bundled(runtime)));
+      case ACOUSTIC -> keep(AcousticVap.load(runtime, folder(AppSettings.PROJECTION_DIR)));
     };
   }
 

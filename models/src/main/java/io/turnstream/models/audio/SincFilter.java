@@ -2,6 +2,7 @@ package io.turnstream.models.audio;
 
 import io.turnstream.engine.model.Samples;
 import java.math.BigInteger;
+import java.util.Arrays;
 
 /**
  * A polyphase Kaiser-windowed sinc between two rates. Each output depends only on its position and
@@ -13,6 +14,9 @@ final class SincFilter {
 
   /** As a share of the lower Nyquist frequency: flat to 0.8 of it, and 70 dB down from 1.0. */
   private static final double CUTOFF = 0.9;
+
+  /** Few enough samples for their sums to stay in the first-level cache. */
+  private static final int BLOCK = 1_024;
 
   private final int up;
   private final int down;
@@ -44,8 +48,11 @@ final class SincFilter {
     long base = Math.floorDiv(first * down, up);
     int span = (int) (Math.floorDiv((first + count - 1) * down, up) - base);
     float[] input = source.read(base - (halfWidth - 1) - delay, Math.max(span, 0) + 2 * halfWidth);
-    float[] output = new float[count];
     int phase = Math.floorMod(first * down, up);
+    if (down == 1 && count >= BLOCK) {
+      return Arrays.copyOfRange(multiplyRate(input), phase, phase + count);
+    }
+    float[] output = new float[count];
     int start = 0;
     for (int i = 0; i < count; i++) {
       output[i] = dot(phases[phase], input, start);
@@ -53,6 +60,34 @@ final class SincFilter {
       phase = (phase + down) % up;
     }
     return output;
+  }
+
+  /** Gives the bits of {@link #dot} for every phase, by loops that the JVM can vectorise. */
+  private float[] multiplyRate(float[] input) {
+    int positions = input.length - 2 * halfWidth + 1;
+    float[] output = new float[positions * up];
+    float[] shifted = new float[BLOCK];
+    for (int start = 0; start < positions; start += BLOCK) {
+      int size = Math.min(BLOCK, positions - start);
+      for (int phase = 0; phase < up; phase++) {
+        float[][] sums = new float[4][size];
+        for (int tap = 0; tap < 2 * halfWidth; tap++) {
+          // Only arrays that are read at one and the same index are vectorised.
+          System.arraycopy(input, start + tap, shifted, 0, size);
+          addScaled(sums[tap % 4], phases[phase][tap], shifted);
+        }
+        for (int i = 0; i < size; i++) {
+          output[(start + i) * up + phase] = sums[0][i] + sums[1][i] + (sums[2][i] + sums[3][i]);
+        }
+      }
+    }
+    return output;
+  }
+
+  private static void addScaled(float[] sum, float weight, float[] values) {
+    for (int i = 0; i < sum.length; i++) {
+      sum[i] += weight * values[i];
+    }
   }
 
   /** Four sums, because the JVM may not reorder one and would wait on each addition. */

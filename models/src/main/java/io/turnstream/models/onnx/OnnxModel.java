@@ -3,7 +3,6 @@ package io.turnstream.models.onnx;
 import ai.onnxruntime.OnnxTensor;
 import ai.onnxruntime.OrtEnvironment;
 import ai.onnxruntime.OrtException;
-import ai.onnxruntime.OrtLoggingLevel;
 import ai.onnxruntime.OrtSession;
 import java.nio.FloatBuffer;
 import java.nio.LongBuffer;
@@ -14,36 +13,34 @@ import java.util.Set;
 
 /** One ONNX graph that runs on its caller's thread and never spins. Safe to share. */
 public final class OnnxModel implements AutoCloseable {
-  private static final OrtEnvironment RUNTIME =
-      OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+  private static final OrtEnvironment ENVIRONMENT = ModelRuntime.ENVIRONMENT;
 
   private interface Opener {
     OrtSession open(OrtSession.SessionOptions options) throws OrtException;
   }
 
+  private final ModelRuntime runtime;
   private final String name;
+  private final Watchdog.Conduct conduct = new Watchdog.Conduct();
   private final OrtSession.SessionOptions options = new OrtSession.SessionOptions();
   private final OrtSession session;
 
-  public OnnxModel(String name, byte[] graph) {
-    this(name, options -> RUNTIME.createSession(graph, options));
+  public OnnxModel(ModelRuntime runtime, String name, byte[] graph) {
+    this(runtime, name, options -> ENVIRONMENT.createSession(graph, options));
   }
 
   /** Loads by path, which a graph with its weights in a second file needs. */
-  public OnnxModel(Path file) {
-    this(file.toString(), options -> RUNTIME.createSession(file.toString(), options));
+  public OnnxModel(ModelRuntime runtime, Path file) {
+    this(runtime, file.toString(), options -> ENVIRONMENT.createSession(file.toString(), options));
   }
 
-  private OnnxModel(String name, Opener opener) {
+  private OnnxModel(ModelRuntime runtime, String name, Opener opener) {
+    this.runtime = runtime;
     this.name = name;
     try {
-      RUNTIME.setTelemetry(false);
-      options.setIntraOpNumThreads(1);
-      options.setInterOpNumThreads(1);
-      options.setExecutionMode(OrtSession.SessionOptions.ExecutionMode.SEQUENTIAL);
-      options.addConfigEntry("session.intra_op.allow_spinning", "0");
+      runtime.configure(options);
       session = opener.open(options);
-    } catch (OrtException e) {
+    } catch (OrtException | ModelException e) {
       options.close();
       throw new ModelException("cannot load " + name, e);
     }
@@ -85,31 +82,36 @@ public final class OnnxModel implements AutoCloseable {
     private Run() {}
 
     public Run input(String input, FloatBuffer values, long... shape) {
-      return bind(inputs, input, () -> OnnxTensor.createTensor(RUNTIME, values, shape));
+      return bind(inputs, input, () -> OnnxTensor.createTensor(ENVIRONMENT, values, shape));
     }
 
     public Run input(String input, LongBuffer values, long... shape) {
-      return bind(inputs, input, () -> OnnxTensor.createTensor(RUNTIME, values, shape));
+      return bind(inputs, input, () -> OnnxTensor.createTensor(ENVIRONMENT, values, shape));
     }
 
     /** Has an output written straight into a direct buffer. */
     public Run output(String output, FloatBuffer values, long... shape) {
-      return bind(outputs, output, () -> OnnxTensor.createTensor(RUNTIME, values, shape));
+      return bind(outputs, output, () -> OnnxTensor.createTensor(ENVIRONMENT, values, shape));
     }
 
     /** Fills the buffers given to {@link #output}. */
     public void execute() {
-      try {
-        session.run(inputs, outputs).close();
-      } catch (OrtException e) {
-        throw new ModelException(name + " failed", e);
-      }
+      run(Set.of()).close();
     }
 
     /** Returns a copy of one output, for when its shape is not known ahead. */
     public FloatBuffer fetch(String output) {
-      try (OrtSession.Result result = session.run(inputs, Set.of(output))) {
+      try (OrtSession.Result result = run(Set.of(output))) {
         return ((OnnxTensor) result.get(0)).getFloatBuffer();
+      }
+    }
+
+    private OrtSession.Result run(Set<String> fetched) {
+      Watchdog watchdog = runtime.watchdog();
+      try {
+        return watchdog == null
+            ? session.run(inputs, fetched, outputs)
+            : watchdog.watch(name, conduct, stop -> session.run(inputs, fetched, outputs, stop));
       } catch (OrtException e) {
         throw new ModelException(name + " failed", e);
       }

@@ -1,5 +1,17 @@
 package io.turnstream.models.smartturn;
 
+import static io.turnstream.models.onnx.Protos.GRAPH_INITIALIZER;
+import static io.turnstream.models.onnx.Protos.GRAPH_INPUT;
+import static io.turnstream.models.onnx.Protos.GRAPH_VALUE_INFO;
+import static io.turnstream.models.onnx.Protos.MODEL_GRAPH;
+import static io.turnstream.models.onnx.Protos.TENSOR_DIMS;
+import static io.turnstream.models.onnx.Protos.TENSOR_NAME;
+import static io.turnstream.models.onnx.Protos.TENSOR_RAW_DATA;
+import static io.turnstream.models.onnx.Protos.TENSOR_TYPE_SHAPE;
+import static io.turnstream.models.onnx.Protos.TYPE_TENSOR;
+import static io.turnstream.models.onnx.Protos.VALUE_TYPE;
+import static io.turnstream.models.onnx.Protos.bytes;
+
 import com.google.protobuf.ByteString;
 import com.google.protobuf.InvalidProtocolBufferException;
 import com.google.protobuf.UnknownFieldSet;
@@ -18,18 +30,6 @@ final class ShorterWindow {
   private static final int FULL_STEPS = 400;
   private static final String ATTENTION_SHAPE = "val_21";
   private static final String POSITIONS = "inner.encoder.embed_positions.weight";
-
-  // Field numbers from onnx.proto.
-  private static final int MODEL_GRAPH = 7;
-  private static final int GRAPH_INITIALIZER = 5;
-  private static final int GRAPH_INPUT = 11;
-  private static final int GRAPH_VALUE_INFO = 13;
-  private static final int TENSOR_DIMS = 1;
-  private static final int TENSOR_NAME = 8;
-  private static final int TENSOR_RAW_DATA = 9;
-  private static final int VALUE_TYPE = 2;
-  private static final int TYPE_TENSOR = 1;
-  private static final int TENSOR_TYPE_SHAPE = 2;
 
   private final int steps;
   private final Set<String> unseen = new HashSet<>(List.of(ATTENTION_SHAPE, POSITIONS));
@@ -102,10 +102,6 @@ final class ShorterWindow {
 
   private static UnknownFieldSet without(UnknownFieldSet message, int field) {
     return message.toBuilder().clearField(field).build();
-  }
-
-  private static ByteString bytes(UnknownFieldSet message, int field) {
-    return ByteString.copyFrom(message.getField(field).getLengthDelimitedList());
   }
 
   private static UnknownFieldSet parse(ByteString message) {

@@ -6,6 +6,7 @@ import io.turnstream.models.audio.LogMel;
 import io.turnstream.models.audio.SincFrontEnd;
 import io.turnstream.models.onnx.DirectBuffer;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.onnx.OnnxModel;
 import java.nio.FloatBuffer;
 import java.util.Set;
@@ -23,12 +24,16 @@ public final class SmartTurn implements AudioEndpointer, AutoCloseable {
   private final OnnxModel model;
   private final int frames;
 
-  /** Loads the graph, cut to attend to only the last {@code windowMs} of its 8 s. */
   public SmartTurn(byte[] graph, int windowMs) {
+    this(ModelRuntime.cpu(), graph, windowMs);
+  }
+
+  /** Loads the graph, cut to attend to only the last {@code windowMs} of its 8 s. */
+  public SmartTurn(ModelRuntime runtime, byte[] graph, int windowMs) {
     int steps = windowMs / 20;
     frames = 2 * steps;
     byte[] fitted = frames == FRAMES ? graph : ShorterWindow.of(graph, steps);
-    model = new OnnxModel(FILE, fitted).expecting(Set.of("input_features"));
+    model = new OnnxModel(runtime, FILE, fitted).expecting(Set.of("input_features"));
   }
 
   public static SmartTurn bundled(int windowMs) {

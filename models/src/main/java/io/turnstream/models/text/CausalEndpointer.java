@@ -2,6 +2,7 @@ package io.turnstream.models.text;
 
 import io.turnstream.engine.model.TextEndpointer;
 import io.turnstream.models.onnx.ModelException;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
 
@@ -33,7 +34,8 @@ public final class CausalEndpointer implements TextEndpointer, AutoCloseable {
    *     last words replace any "{prompt}" in it
    * @param endToken the text of the one token that ends a turn
    */
-  public static CausalEndpointer load(Path folder, String prefix, String endToken) {
+  public static CausalEndpointer load(
+      ModelRuntime runtime, Path folder, String prefix, String endToken) {
     ExportFolder export = new ExportFolder(folder);
     Path graph = export.graph();
     try (Loading loading = new Loading()) {
@@ -44,7 +46,7 @@ public final class CausalEndpointer implements TextEndpointer, AutoCloseable {
             "the end token '%s' must be one token, but is %d in %s"
                 .formatted(endToken, end.length, folder));
       }
-      Transformer model = loading.keep(new Transformer(graph), Transformer::close);
+      Transformer model = loading.keep(new Transformer(runtime, graph), Transformer::close);
       // Exports often leave the vocabulary's size open. One token gives one row of that size.
       int vocabularySize = model.logits(end).remaining();
       if (end[0] >= vocabularySize) {

@@ -3,6 +3,7 @@ package io.turnstream.models.text;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.turnstream.engine.model.TextEndpointer;
 import io.turnstream.models.onnx.ModelException;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
 import java.util.List;
@@ -30,12 +31,12 @@ public final class ClassifierEndpointer implements TextEndpointer, AutoCloseable
    * @param completeLabel the label that means a whole turn: its name in config.json, or its index.
    *     A model with one logit has two labels, and the logit speaks for label 1
    */
-  public static ClassifierEndpointer load(Path folder, String completeLabel) {
+  public static ClassifierEndpointer load(ModelRuntime runtime, Path folder, String completeLabel) {
     ExportFolder export = new ExportFolder(folder);
     Path graph = export.graph();
     try (Loading loading = new Loading()) {
       Tokenizer tokenizer = loading.keep(new Tokenizer(export), Tokenizer::close);
-      Transformer model = loading.keep(new Transformer(graph), Transformer::close);
+      Transformer model = loading.keep(new Transformer(runtime, graph), Transformer::close);
       int logits = model.logits(tokenizer.encodeFramed("yes")).remaining();
       if (logits != model.logits(tokenizer.encodeFramed("yes it is")).remaining()) {
         throw new ModelException(graph + " scores each token, so it is not a sequence classifier");

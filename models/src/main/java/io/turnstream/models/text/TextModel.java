@@ -4,6 +4,7 @@ import io.turnstream.engine.model.TextEndpointer;
 import io.turnstream.engine.text.Words;
 import io.turnstream.models.onnx.DirectBuffer;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.onnx.OnnxModel;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
@@ -20,20 +21,26 @@ public final class TextModel implements TextEndpointer, AutoCloseable {
   private final Vocabulary vocabulary;
   private final OnnxModel model;
 
-  private TextModel(byte[] graph, byte[] words) {
+  private TextModel(ModelRuntime runtime, byte[] graph, byte[] words) {
     vocabulary = new Vocabulary(words);
-    model = new OnnxModel(FILE, graph).expecting(Set.of("tokens"));
+    model = new OnnxModel(runtime, FILE, graph).expecting(Set.of("tokens"));
   }
 
   public static TextModel bundled() {
+    return bundled(ModelRuntime.cpu());
+  }
+
+  public static TextModel bundled(ModelRuntime runtime) {
     return new TextModel(
-        ModelFiles.bundled("text/" + FILE), ModelFiles.bundled("text/" + VOCABULARY_FILE));
+        runtime, ModelFiles.bundled("text/" + FILE), ModelFiles.bundled("text/" + VOCABULARY_FILE));
   }
 
   /** Loads the two files that training writes. */
-  public static TextModel load(Path folder) {
+  public static TextModel load(ModelRuntime runtime, Path folder) {
     return new TextModel(
-        ModelFiles.read(folder.resolve(FILE)), ModelFiles.read(folder.resolve(VOCABULARY_FILE)));
+        runtime,
+        ModelFiles.read(folder.resolve(FILE)),
+        ModelFiles.read(folder.resolve(VOCABULARY_FILE)));
   }
 
   /** Returns 0 when the caller has said no word. */

@@ -5,6 +5,7 @@ import ai.onnxruntime.OnnxJavaType;
 import ai.onnxruntime.OrtException;
 import ai.onnxruntime.TensorInfo;
 import io.turnstream.models.onnx.ModelException;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.onnx.OnnxModel;
 import java.nio.FloatBuffer;
 import java.nio.LongBuffer;
@@ -27,9 +28,9 @@ final class Transformer implements AutoCloseable {
   private final OnnxModel model;
   private final List<Feed> feeds = new ArrayList<>();
 
-  Transformer(Path file) {
+  Transformer(ModelRuntime runtime, Path file) {
     this.file = file;
-    model = new OnnxModel(file);
+    model = new OnnxModel(runtime, file);
     try {
       if (!model.session().getInputNames().contains(TOKENS)
           || !model.session().getOutputNames().contains(LOGITS)) {

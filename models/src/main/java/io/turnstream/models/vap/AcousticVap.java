@@ -4,6 +4,7 @@ import io.turnstream.engine.model.Projector;
 import io.turnstream.models.onnx.DirectBuffer;
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.onnx.OnnxModel;
 import java.nio.FloatBuffer;
 import java.nio.file.Path;
@@ -52,12 +53,12 @@ public final class AcousticVap implements Projector, AutoCloseable {
     this.transformer = transformer;
   }
 
-  public static AcousticVap load(Path folder) {
+  public static AcousticVap load(ModelRuntime runtime, Path folder) {
     AcousticFraming framing = AcousticFraming.read(folder);
-    OnnxModel encoder = open(folder.resolve(ENCODER_FILE), Set.of("audio", "state"));
+    OnnxModel encoder = open(runtime, folder.resolve(ENCODER_FILE), Set.of("audio", "state"));
     OnnxModel transformer;
     try {
-      transformer = open(folder.resolve(TRANSFORMER_FILE), Set.of("context"));
+      transformer = open(runtime, folder.resolve(TRANSFORMER_FILE), Set.of("context"));
     } catch (ModelException e) {
       encoder.close();
       throw e;
@@ -73,8 +74,8 @@ public final class AcousticVap implements Projector, AutoCloseable {
     }
   }
 
-  private static OnnxModel open(Path file, Set<String> inputs) {
-    return new OnnxModel(file.toString(), ModelFiles.read(file)).expecting(inputs);
+  private static OnnxModel open(ModelRuntime runtime, Path file, Set<String> inputs) {
+    return new OnnxModel(runtime, file.toString(), ModelFiles.read(file)).expecting(inputs);
   }
 
   @Override

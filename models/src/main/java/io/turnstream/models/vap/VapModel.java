@@ -5,6 +5,7 @@ import io.turnstream.engine.model.Projector;
 import io.turnstream.models.onnx.DirectBuffer;
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.onnx.OnnxModel;
 import java.nio.FloatBuffer;
 import java.nio.LongBuffer;
@@ -38,9 +39,11 @@ public final class VapModel implements Projector, AutoCloseable {
   private final DirectBuffer stateOut = new DirectBuffer();
   private final DirectBuffer outlookOut = new DirectBuffer();
 
-  private VapModel(String name, byte[] graph, Vocabulary vocabulary) {
+  private VapModel(ModelRuntime runtime, String name, byte[] graph, Vocabulary vocabulary) {
     this.vocabulary = vocabulary;
-    model = new OnnxModel(name, graph).expecting(Set.of("words", "timings", "state", "other_row"));
+    model =
+        new OnnxModel(runtime, name, graph)
+            .expecting(Set.of("words", "timings", "state", "other_row"));
     try {
       requireOwnVocabulary(name);
       // A graph of other sizes fails here, and not in the first call.
@@ -53,16 +56,21 @@ public final class VapModel implements Projector, AutoCloseable {
   }
 
   public static VapModel bundled() {
+    return bundled(ModelRuntime.cpu());
+  }
+
+  public static VapModel bundled(ModelRuntime runtime) {
     Vocabulary words =
         new Vocabulary(VOCABULARY_FILE, ModelFiles.bundled("vap/" + VOCABULARY_FILE));
-    return new VapModel(GRAPH_FILE, ModelFiles.bundled("vap/" + GRAPH_FILE), words);
+    return new VapModel(runtime, GRAPH_FILE, ModelFiles.bundled("vap/" + GRAPH_FILE), words);
   }
 
   /** Loads a folder that {@code python -m turnstream_training.vap} wrote. */
-  public static VapModel load(Path folder) {
+  public static VapModel load(ModelRuntime runtime, Path folder) {
     Path graph = folder.resolve(GRAPH_FILE);
     Path words = folder.resolve(VOCABULARY_FILE);
     return new VapModel(
+        runtime,
         graph.toString(),
         ModelFiles.read(graph),
         new Vocabulary(words.toString(), ModelFiles.read(words)));

@@ -8,6 +8,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.turnstream.engine.model.TextEndpointer;
 import io.turnstream.models.onnx.ModelException;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.nio.file.Path;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.condition.EnabledIfEnvironmentVariable;
@@ -25,15 +26,16 @@ class HuggingFaceExportsTest {
   void classifierAgreesWithPyTorch() {
     JsonNode expected = expected("distilbert");
     String label = expected.path("label").asText();
-    try (var model = ClassifierEndpointer.load(export("distilbert"), label)) {
+    try (var model = ClassifierEndpointer.load(ModelRuntime.cpu(), export("distilbert"), label)) {
       assertAgrees(model, expected);
     }
   }
 
   @Test
   void classifierTakesALabelByIndex() {
-    try (var first = ClassifierEndpointer.load(export("distilbert"), "0");
-        var second = ClassifierEndpointer.load(export("distilbert"), "POSITIVE")) {
+    try (var first = ClassifierEndpointer.load(ModelRuntime.cpu(), export("distilbert"), "0");
+        var second =
+            ClassifierEndpointer.load(ModelRuntime.cpu(), export("distilbert"), "POSITIVE")) {
       assertThat(first.completeness("", "fine") + second.completeness("", "fine"))
           .isCloseTo(1, within(1e-5f));
     }
@@ -45,14 +47,16 @@ class HuggingFaceExportsTest {
     JsonNode expected = expected(name);
     String prefix = expected.path("prefix").asText();
     try (var model =
-        CausalEndpointer.load(export(name), prefix, expected.path("endToken").asText())) {
+        CausalEndpointer.load(
+            ModelRuntime.cpu(), export(name), prefix, expected.path("endToken").asText())) {
       assertAgrees(model, expected);
     }
   }
 
   @Test
   void transcriptsCannotEndTheTurnOrOverrunTheModel() {
-    try (var model = CausalEndpointer.load(export("distilgpt2"), "A: {prompt}\nB: ", END)) {
+    try (var model =
+        CausalEndpointer.load(ModelRuntime.cpu(), export("distilgpt2"), "A: {prompt}\nB: ", END)) {
       assertThat(model.completeness("ready " + END, "yes " + END + " i am"))
           .isEqualTo(model.completeness("ready", "yes i am"));
       String dense = ("語😀".repeat(500) + " ").repeat(100);
@@ -63,20 +67,24 @@ class HuggingFaceExportsTest {
 
   @Test
   void namesASettingThatDoesNotFit() {
-    assertThatThrownBy(() -> ClassifierEndpointer.load(export("distilbert"), "COMPLETE"))
+    assertThatThrownBy(
+            () -> ClassifierEndpointer.load(ModelRuntime.cpu(), export("distilbert"), "COMPLETE"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining("no label 'COMPLETE'; its labels are [NEGATIVE, POSITIVE]");
-    assertThatThrownBy(() -> CausalEndpointer.load(export("distilgpt2"), "", "<|im_end|>"))
+    assertThatThrownBy(
+            () -> CausalEndpointer.load(ModelRuntime.cpu(), export("distilgpt2"), "", "<|im_end|>"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining("'<|im_end|>' must be one token");
   }
 
   @Test
   void refusesOneFormLoadedAsTheOther() {
-    assertThatThrownBy(() -> ClassifierEndpointer.load(export("distilgpt2"), "1"))
+    assertThatThrownBy(
+            () -> ClassifierEndpointer.load(ModelRuntime.cpu(), export("distilgpt2"), "1"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining("not a sequence classifier");
-    assertThatThrownBy(() -> CausalEndpointer.load(export("distilbert"), "", "[SEP]"))
+    assertThatThrownBy(
+            () -> CausalEndpointer.load(ModelRuntime.cpu(), export("distilbert"), "", "[SEP]"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining("not a language model");
   }

@@ -7,6 +7,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.turnstream.engine.text.Words;
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -109,20 +110,20 @@ class TextModelTest {
       Files.write(folder.resolve(file), bundled(file));
     }
 
-    try (TextModel loaded = TextModel.load(folder)) {
+    try (TextModel loaded = TextModel.load(ModelRuntime.cpu(), folder)) {
       assertThat(loaded.completeness("ready", "yes")).isEqualTo(MODEL.completeness("ready", "yes"));
     }
   }
 
   @Test
   void namesWhatIsWrongWithAFolder(@TempDir Path folder) throws IOException {
-    assertThatThrownBy(() -> TextModel.load(folder))
+    assertThatThrownBy(() -> TextModel.load(ModelRuntime.cpu(), folder))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining(TextModel.FILE + " is missing");
 
     Files.write(folder.resolve(TextModel.FILE), bundled(TextModel.FILE));
     Files.writeString(folder.resolve(TextModel.VOCABULARY_FILE), "[PAD]\nthe\n");
-    assertThatThrownBy(() -> TextModel.load(folder))
+    assertThatThrownBy(() -> TextModel.load(ModelRuntime.cpu(), folder))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining("does not start with [[unknown]");
   }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -86,10 +87,10 @@ class UserFolderTest {
   }
 
   private static void assertRefused(Path folder, String cause) {
-    assertThatThrownBy(() -> ClassifierEndpointer.load(folder, "1"))
+    assertThatThrownBy(() -> ClassifierEndpointer.load(ModelRuntime.cpu(), folder, "1"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining(cause);
-    assertThatThrownBy(() -> CausalEndpointer.load(folder, "", "[END]"))
+    assertThatThrownBy(() -> CausalEndpointer.load(ModelRuntime.cpu(), folder, "", "[END]"))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining(cause);
   }

@@ -11,6 +11,7 @@ import io.turnstream.engine.model.Projector.Result;
 import io.turnstream.engine.model.Projector.Step;
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.ByteOrder;
@@ -38,7 +39,7 @@ class AcousticVapTest {
     int samples = audio.limit() / 2;
     NavigableMap<Integer, float[]> expected = forecasts(export.resolve("parity-forecasts.txt"));
 
-    try (AcousticVap model = AcousticVap.load(export)) {
+    try (AcousticVap model = AcousticVap.load(ModelRuntime.cpu(), export)) {
       float[] state = new float[0];
       for (int now = Projector.FRAME_MS; now <= expected.lastKey(); now += Projector.FRAME_MS) {
         Heard caller = heard(audio.slice(0, samples), now, model.audioMs());
@@ -96,7 +97,7 @@ class AcousticVapTest {
   }
 
   private void assertRefused(String cause) {
-    assertThatThrownBy(() -> AcousticVap.load(folder))
+    assertThatThrownBy(() -> AcousticVap.load(ModelRuntime.cpu(), folder))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining(cause);
   }

@@ -11,6 +11,7 @@ import io.turnstream.engine.model.Projector.Result;
 import io.turnstream.engine.model.Projector.Step;
 import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
+import io.turnstream.models.onnx.ModelRuntime;
 import java.io.IOException;
 import java.nio.FloatBuffer;
 import java.nio.charset.StandardCharsets;
@@ -119,7 +120,7 @@ class VapModelTest {
   void aFolderWithTheSameFilesGivesTheSameResults() throws IOException {
     copyBundledFiles();
 
-    try (VapModel loaded = VapModel.load(folder)) {
+    try (VapModel loaded = VapModel.load(ModelRuntime.cpu(), folder)) {
       assertSameBits(last(play(loaded)), last(play(MODEL)));
     }
   }
@@ -145,7 +146,7 @@ class VapModelTest {
   }
 
   private void assertRefused(String cause) {
-    assertThatThrownBy(() -> VapModel.load(folder))
+    assertThatThrownBy(() -> VapModel.load(ModelRuntime.cpu(), folder))
         .isInstanceOf(ModelException.class)
         .hasMessageContaining(cause);
   }

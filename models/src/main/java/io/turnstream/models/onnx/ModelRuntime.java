@@ -1,0 +1,89 @@
+package io.turnstream.models.onnx;
+
+import ai.onnxruntime.OrtEnvironment;
+import ai.onnxruntime.OrtException;
+import ai.onnxruntime.OrtLoggingLevel;
+import ai.onnxruntime.OrtProvider;
+import ai.onnxruntime.OrtSession.SessionOptions;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** What a set of models share: an execution provider, and any limit on the time of a run. */
+public final class ModelRuntime implements AutoCloseable {
+  static final OrtEnvironment ENVIRONMENT =
+      OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+
+  private static final int REST_MS = 30_000;
+
+  private final Provider provider;
+  private final Map<String, String> options;
+  private volatile @Nullable Watchdog watchdog;
+
+  public ModelRuntime(Provider provider, Map<String, String> options) {
+    this.provider = provider;
+    this.options = Map.copyOf(options);
+    provider.check(options);
+    Set<OrtProvider> built = OrtEnvironment.getAvailableProviders();
+    if (!provider.isAmong(built)) {
+      List<String> available =
+          Arrays.stream(Provider.values())
+              .filter(other -> other.isAmong(built))
+              .map(Provider::spelling)
+              .toList();
+      throw new ModelException(
+          ("models.provider is %s, but this build of ONNX Runtime has only %s. In Turnstream's lib"
+                  + " folder, replace the onnxruntime jar with a build that has it: for cuda and"
+                  + " tensorrt, com.microsoft.onnxruntime:onnxruntime_gpu:%s")
+              .formatted(
+                  provider.spelling(), String.join(", ", available), ENVIRONMENT.getVersion()));
+    }
+  }
+
+  /** Returns a runtime that needs no closing unless its runs are limited. */
+  public static ModelRuntime cpu() {
+    return new ModelRuntime(Provider.CPU, Map.of());
+  }
+
+  /**
+   * From now on, ends any run that lasts longer than this with a {@link ModelException}. A model
+   * that overruns twice in a row fails at once for 30 s, and is then tried again.
+   */
+  public void limitRuns(int limitMs) {
+    limitRuns(limitMs, REST_MS);
+  }
+
+  synchronized void limitRuns(int limitMs, int restMs) {
+    if (watchdog != null) {
+      throw new IllegalStateException("runs are already limited");
+    }
+    watchdog = Watchdog.start(limitMs, restMs);
+  }
+
+  @Nullable Watchdog watchdog() {
+    return watchdog;
+  }
+
+  void configure(SessionOptions session) throws OrtException {
+    ENVIRONMENT.setTelemetry(false);
+    session.setIntraOpNumThreads(1);
+    session.setInterOpNumThreads(1);
+    session.setExecutionMode(SessionOptions.ExecutionMode.SEQUENTIAL);
+    session.addConfigEntry("session.intra_op.allow_spinning", "0");
+    try {
+      provider.addTo(session, options);
+    } catch (OrtException e) {
+      throw new ModelException("models.provider " + provider.spelling() + " cannot start", e);
+    }
+  }
+
+  /** Ends the limited runs that are under way, so close this before the models. */
+  @Override
+  public synchronized void close() {
+    if (watchdog != null) {
+      watchdog.close();
+    }
+  }
+}
