@@ -48,7 +48,7 @@ class SettingsPageTest {
             + table("Kafka", TopologySettings.ALL)
             + table("Gateway", GatewaySettings.ALL)
             + table("Speech recognition", AsrSettings.ALL)
- + table("Tracing", TracingSettings.ALL));
+            + table("Tracing", TracingSettings.ALL));
   }
 
   private static String table(String title, List<Setting<?>> settings) {

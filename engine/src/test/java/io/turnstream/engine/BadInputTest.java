@@ -1,24 +1,24 @@
 package io.turnstream.engine;
 
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static io.turnstream.schemas.Encoding.PCM16;
 import static io.turnstream.schemas.Party.AGENT;
 import static io.turnstream.schemas.Party.CALLER;
 import static io.turnstream.schemas.TurnEventType.SPEECH_STARTED;
 import static io.turnstream.schemas.TurnEventType.TURN_ENDED;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.junit.jupiter.params.provider.Arguments.arguments;
 
-import io.turnstream.engine.settings.CallSettings;
-import io.turnstream.engine.input.Rejection;
 import io.turnstream.engine.input.Limits;
-import io.turnstream.schemas.Outcome;
+import io.turnstream.engine.input.Rejection;
+import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
 import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.CallStart;
 import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.Fault;
+import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import io.turnstream.schemas.SignalType;
@@ -170,7 +170,8 @@ class BadInputTest {
   @Test
   void aCallThatSendsFarMoreThanItsClockMovesIsEnded() {
     Script script = new Script(1_000);
-    List<CallInput> flood = new ArrayList<>(Collections.nCopies(600, script.chunk(Party.CALLER, 0, 1_000)));
+    List<CallInput> flood =
+        new ArrayList<>(Collections.nCopies(600, script.chunk(Party.CALLER, 0, 1_000)));
 
     Played played = Played.of(flood, FakeModels.vadOnly());
 

@@ -26,7 +26,8 @@ import org.junit.jupiter.api.Test;
 class ReleasedSnapshotsTest {
   private static final CBORMapper CBOR = new CBORMapper();
 
-  private final Engine engine = new Engine(FakeModels.touchy(), CallSettings.DEFAULTS, Runnable::run);
+  private final Engine engine =
+      new Engine(FakeModels.touchy(), CallSettings.DEFAULTS, Runnable::run);
 
   @Test
   void aReleasedSnapshotKeepsEveryFieldAndItsCallGoesOn() throws Exception {
@@ -54,7 +55,8 @@ class ReleasedSnapshotsTest {
     byte[] later = engine.open("c").snapshot();
     later[0]++;
 
-    assertThatThrownBy(() -> engine.restore("c", later)).hasMessageContaining("version " + later[0]);
+    assertThatThrownBy(() -> engine.restore("c", later))
+        .hasMessageContaining("version " + later[0]);
   }
 
   private static void assertKeeps(JsonNode now, JsonNode then, String where) {
@@ -97,7 +99,9 @@ class ReleasedSnapshotsTest {
   private static boolean addFilled(JsonNode node, String path, Set<String> covered) {
     boolean added = node.isValueNode() && !node.isNull() && covered.add(path);
     for (var field : node.properties()) {
-      added |= addFilled(field.getValue(), path + "/" + field.getKey().split(":", -1)[0], covered);
+      added |=
+          addFilled(
+              field.getValue(), path + "/" + field.getKey().replaceAll("\\d+|.*:.*", ""), covered);
     }
     for (int i = 0; node.isArray() && i < node.size(); i++) {
       added |= addFilled(node.get(i), path, covered);

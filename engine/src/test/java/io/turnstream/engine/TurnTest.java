@@ -14,11 +14,11 @@ import static org.assertj.core.api.Assertions.tuple;
 
 import io.turnstream.engine.model.AudioEndpointer;
 import io.turnstream.engine.model.Clip;
+import io.turnstream.engine.model.Models;
+import io.turnstream.engine.model.VoiceDetector;
 import io.turnstream.schemas.ActivityKind;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
-import io.turnstream.engine.model.Models;
-import io.turnstream.engine.model.VoiceDetector;
 import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.CallSummary;
 import io.turnstream.schemas.Reason;
@@ -94,7 +94,8 @@ class TurnTest {
         };
 
     Played played =
-        Played.of(script.log(), new Models(FakeModels.vadOnly().frontEnd(), broken, null, null, null));
+        Played.of(
+            script.log(), new Models(FakeModels.vadOnly().frontEnd(), broken, null, null, null));
 
     assertThat(played.only(TURN_ENDED).getAtMs()).isBetween(2_400L, 2_432L);
     assertThat(played.signals(SignalType.ERROR))

@@ -28,9 +28,6 @@ final class Batcher {
   private static final int CATCH_UP_MS = 8_000;
   private static final int LONGEST_SLICE_MS = 2_000;
 
-  /** The text model usually answers within this, which spares its call a whole batch's wait. */
-  private static final int GRACE_MS = 2;
-
   private static final int HOLDING_STEP_MS = 20;
 
   /** About a minute of a G.711 call. Past either weight the thread stops reading. */
@@ -44,6 +41,9 @@ final class Batcher {
   private final int modelTimeoutMs;
   private final int overdueMs;
 
+  /** The text model usually answers within this, which spares its call a whole batch's wait. */
+  private final int graceMs;
+
   /** In the order of their next turn. */
   private final Set<LiveCall> waiting = new LinkedHashSet<>();
 
@@ -55,6 +55,7 @@ final class Batcher {
     this.engine = engine;
     this.workload = workload;
     modelTimeoutMs = settings.get(TopologySettings.MODEL_TIMEOUT_MS);
+    graceMs = settings.get(TopologySettings.BATCH_MS) / 5;
     overdueMs = 5 * settings.get(TopologySettings.BATCH_MS);
   }
 
@@ -94,7 +95,7 @@ final class Batcher {
     List<LiveCall> batch = runShares(waiting);
     List<LiveCall> asking = batch.stream().filter(live -> live.call.awaited() != null).toList();
     if (!asking.isEmpty()) {
-      awaitAnswers(asking, GRACE_MS);
+      awaitAnswers(asking, graceMs);
       runShares(asking);
     }
     for (List<LiveCall> heavy = overweight(); !heavy.isEmpty(); heavy = overweight()) {

@@ -23,7 +23,9 @@ import java.util.stream.Collectors;
 import org.apache.kafka.common.utils.Bytes;
 import org.junit.jupiter.api.Test;
 
-/** Each release left a changelog with every kind of row: one call in mid-sentence, and one ended. */
+/**
+ * Each release left a changelog with every kind of row: one call in mid-sentence, and one ended.
+ */
 class ReleasedStoreTest {
   private static final int CUT_MS = 4_600;
 

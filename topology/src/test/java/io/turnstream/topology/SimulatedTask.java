@@ -35,7 +35,7 @@ final class SimulatedTask {
   final Map<Bytes, byte[]> changelog = new HashMap<>();
   long changelogBytes;
   long inputBytes;
- boolean modelsHang;
+  boolean modelsHang;
 
   private final boolean exactlyOnce;
   private final Deployment deployment;
@@ -57,7 +57,10 @@ final class SimulatedTask {
 
   SimulatedTask(boolean exactlyOnce, Map<String, String> changes) {
     this.exactlyOnce = exactlyOnce;
-    Settings settings = Settings.defaults(TopologySettings.ALL).with(changes);
+    Settings settings =
+        Settings.defaults(TopologySettings.ALL)
+            .with(Map.of("batch.interval.ms", "1"))
+            .with(changes);
     deployment = new Deployment(settings.with(Map.of("exactly.once", "" + exactlyOnce)), Map.of());
     start();
   }

@@ -1,6 +1,7 @@
 package io.turnstream.app.asr;
 
 import io.turnstream.app.config.AppSettings;
+import io.turnstream.app.config.LoadedModels;
 import io.turnstream.engine.model.VoiceDetector;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.models.onnx.ModelFiles;
@@ -18,10 +19,11 @@ final class BatchedVad implements AutoCloseable {
   BatchedVad(Settings settings) {
     String folder = settings.get(AppSettings.MODELS_DIR);
     Path supplied = Path.of(folder, SileroVad.FILE);
-    model =
+    byte[] graph =
         !folder.isEmpty() && Files.exists(supplied)
-            ? new SileroVad(ModelFiles.read(supplied))
-            : SileroVad.bundled();
+            ? ModelFiles.read(supplied)
+            : ModelFiles.bundled("published/" + SileroVad.FILE);
+    model = new SileroVad(LoadedModels.runtime(settings), graph);
   }
 
   void hear(Collection<HeardTrack> tracks) {

@@ -145,7 +145,7 @@ public final class Benchmark implements AutoCloseable {
   private void rest(int ms) {
     long until = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(ms);
     while (until - System.nanoTime() > 0) {
- LockSupport.parkNanos(until - System.nanoTime());
+      LockSupport.parkNanos(until - System.nanoTime());
     }
     callers.check();
     listener.check();

@@ -96,7 +96,7 @@ final class DemoCommand implements Callable<Integer> {
       changes.put(CallSettings.PROJECTIONS.key(), "true");
     }
     changes.put(GatewaySettings.DRAIN_MS.key(), "0");
- changes.put(GatewaySettings.AUDIOSOCKET_PORT.key(), "off");
+    changes.put(GatewaySettings.AUDIOSOCKET_PORT.key(), "off");
     changes.put(GatewaySettings.VAP_IN_PORT.key(), "off");
     changes.put(GatewaySettings.VAP_OUT_PORT.key(), "off");
     return new Deployment(requested.settings().with(changes), requested.kafka());

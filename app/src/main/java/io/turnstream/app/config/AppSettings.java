@@ -6,6 +6,7 @@ import static io.turnstream.engine.settings.Setting.fraction;
 import static io.turnstream.engine.settings.Setting.text;
 import static io.turnstream.engine.settings.Setting.whole;
 
+import io.turnstream.app.tracing.TracingSettings;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.settings.Catalogue;
 import io.turnstream.engine.settings.Setting;
@@ -131,12 +132,18 @@ public final class AppSettings {
   public static final List<Setting<?>> ALL = C.all();
 
   /** Every setting that a file, the environment or {@code --set} may name. */
-  public static final Settings DEFAULTS =
-      Settings.defaults(
-          Stream.of(
-                  CallSettings.ALL, TopologySettings.ALL, ALL, GatewaySettings.ALL, AsrSettings.ALL)
-              .flatMap(List::stream)
-              .toList());
+  static final List<Setting<?>> EVERY =
+      Stream.of(
+              CallSettings.ALL,
+              TopologySettings.ALL,
+              ALL,
+              GatewaySettings.ALL,
+              AsrSettings.ALL,
+              TracingSettings.ALL)
+          .flatMap(List::stream)
+          .toList();
+
+  public static final Settings DEFAULTS = Settings.defaults(EVERY);
 
   private AppSettings() {}
 

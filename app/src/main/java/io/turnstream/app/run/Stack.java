@@ -4,12 +4,16 @@ import io.turnstream.app.broker.EmbeddedBroker;
 import io.turnstream.app.config.AppSettings;
 import io.turnstream.app.config.LoadedModels;
 import io.turnstream.app.metrics.Metrics;
+import io.turnstream.app.tracing.CallSpans;
 import io.turnstream.engine.Engine;
+import io.turnstream.engine.model.Models;
 import io.turnstream.engine.settings.Settings;
+import io.turnstream.schemas.Fault;
 import io.turnstream.topology.Deployment;
 import io.turnstream.topology.Pipeline;
 import io.turnstream.topology.PipelineWatcher;
 import io.turnstream.topology.Topics;
+import io.turnstream.topology.TopologySettings;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -33,9 +37,20 @@ public final class Stack implements AutoCloseable {
       throws IOException {
     try {
       Pipeline.Input input = metrics == null ? Pipeline.Input.REPLAYED : Pipeline.Input.LIVE;
-      Engine engine = engine(requested.settings(), metrics);
+      Settings settings = requested.settings();
+      LoadedModels loaded = cleanups.add(new LoadedModels(settings));
       Path scratch = Files.createTempDirectory("turnstream-");
       cleanups.add(() -> Utils.delete(scratch.toFile()));
+      Models models = loaded.models();
+      PipelineWatcher watcher = PipelineWatcher.NONE;
+      if (metrics != null) {
+        // Later than the notice, which settles the decision; this only frees the thread.
+        loaded.limitRuns(2 * settings.get(TopologySettings.MODEL_TIMEOUT_MS));
+        WarmUp.run(models, scratch);
+        models = metrics.measuring(models);
+        watcher = traced(metrics.watcher(), settings);
+      }
+      Engine engine = new Engine(models, settings, slowWork(settings));
       Map<String, String> kafka = new HashMap<>(requested.kafka());
       // The store is in memory, so the folder holds only locks, and instances need not share one.
       kafka.putIfAbsent("state.dir", scratch.resolve("state").toString());
@@ -45,10 +60,8 @@ public final class Stack implements AutoCloseable {
         EmbeddedBroker broker = cleanups.add(new EmbeddedBroker(brokerPort, folder, Map.of()));
         kafka.put(Deployment.BOOTSTRAP_SERVERS, broker.address());
       }
-      Deployment placed = new Deployment(requested.settings(), kafka);
-      Pipeline started =
-          new Pipeline(
-              placed, engine, input, metrics == null ? PipelineWatcher.NONE : metrics.watcher());
+      Deployment placed = new Deployment(settings, kafka);
+      Pipeline started = new Pipeline(placed, engine, input, watcher);
       if (metrics != null) {
         metrics.follow(started);
       }
@@ -95,8 +108,27 @@ public final class Stack implements AutoCloseable {
     }
   }
 
-  private Engine engine(Settings settings, @Nullable Metrics metrics) {
-    LoadedModels models = cleanups.add(new LoadedModels(settings));
+  private PipelineWatcher traced(PipelineWatcher counted, Settings settings) {
+    CallSpans spans = CallSpans.of(settings);
+    if (spans == null) {
+      return counted;
+    }
+    cleanups.add(spans);
+    return new PipelineWatcher() {
+      @Override
+      public void decided(Decision decision) {
+        counted.decided(decision);
+        spans.decided(decision.output(), decision.attributes(), decision.zeroEpochMs());
+      }
+
+      @Override
+      public void refused(Fault fault) {
+        counted.refused(fault);
+      }
+    };
+  }
+
+  private ExecutorService slowWork(Settings settings) {
     int threads = settings.get(AppSettings.MODEL_THREADS);
     ExecutorService slowWork =
         Executors.newFixedThreadPool(
@@ -107,8 +139,7 @@ public final class Stack implements AutoCloseable {
           slowWork.shutdownNow();
           slowWork.awaitTermination(10, TimeUnit.SECONDS);
         });
-    return new Engine(
-        metrics == null ? models.models() : metrics.measuring(models.models()), settings, slowWork);
+    return slowWork;
   }
 
   @Override

@@ -28,7 +28,8 @@ final class WarmUp {
     try (CallReader reader = new CallReader(SampleCall.unpackTo(scratch), LIKE_LIVE)) {
       while (reader.positionMs() < LENGTH_MS && !reader.finished()) {
         for (CallInput input : reader.next()) {
-          call.accept((CallInput) SingleObject.decode(Topic.CALL_INPUT, SingleObject.encode(input)));
+          call.accept(
+              (CallInput) SingleObject.decode(Topic.CALL_INPUT, SingleObject.encode(input)));
         }
         engine.run(List.of(call));
         call.takeOutputs().forEach(output -> SingleObject.encode(output.record()));
