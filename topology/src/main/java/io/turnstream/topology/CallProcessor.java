@@ -75,6 +75,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
       leastWaitMs = Math.min(leastWaitMs, wallMs - sentMs);
     }
     instance.workload.read();
+    publisher.reading(offset, wallMs);
     String callId = null;
     try {
       callId = Incoming.callId(record.key());
@@ -87,7 +88,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
       instance.watcher.refused(rejection.fault());
     }
     if (batcher.afterRecord(wallMs)) {
-      publisher.flush();
+      publisher.flush(wallMs);
       awaitNextTick();
     }
   }
@@ -104,7 +105,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
   private void tick(long wallMs) {
     recoverOnce(wallMs);
     batcher.afterTick(wallMs);
-    publisher.flush();
+    publisher.flush(wallMs);
   }
 
   /** Without a tick before the thread polls again, other tasks' events would wait for the poll. */
@@ -123,6 +124,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
       if (live.endedAtCommits >= 0 && durability.covers(live.endedAtCommits)) {
         markers.mark(live.call.id(), wallMs);
         live.journal.deleteAll();
+        publisher.forget(live);
         each.remove();
         continue;
       }
@@ -167,7 +169,13 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
   private void recoverOnce(long wallMs) {
     if (!recovered) {
       recovered = true;
-      new Recovery(instance.engine, store, durability, sinks, publisher::add)
+      new Recovery(
+              instance.engine,
+              store,
+              durability,
+              sinks,
+              publisher::add,
+              () -> instance.committedOffsets.applyAsLong(partition))
           .recover(markers)
           .forEach(live -> roster.add(live, wallMs));
     }

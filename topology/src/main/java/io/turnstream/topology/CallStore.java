@@ -29,7 +29,7 @@ final class CallStore {
     SEGMENT('J'),
     /** The engine's state after the record at the key's offset. */
     SNAPSHOT('S'),
-    /** Under exactly-once, how many outputs have been forwarded. */
+    /** See {@link Forwarded}. */
     FORWARDED('F'),
     /** When an ended call may be forgotten, in wall-clock milliseconds. */
     MARKER('M');

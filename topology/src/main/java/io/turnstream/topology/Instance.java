@@ -2,6 +2,7 @@ package io.turnstream.topology;
 
 import io.turnstream.engine.Engine;
 import io.turnstream.engine.settings.Setting;
+import java.util.function.IntToLongFunction;
 
 /** What the tasks of one pipeline share. */
 final class Instance {
@@ -10,12 +11,19 @@ final class Instance {
   final Wire wire;
   final Pipeline.Input source;
   final PipelineWatcher watcher;
+  final IntToLongFunction committedOffsets;
   final Workload workload = new Workload();
 
   @SuppressWarnings("ThreadLocalUsage") // One for each stream thread, which ends with the pipeline.
   private final ThreadLocal<Batcher> batchers;
 
-  Instance(Deployment deployment, Engine engine, Pipeline.Input source, PipelineWatcher watcher) {
+  Instance(
+      Deployment deployment,
+      Engine engine,
+      Pipeline.Input source,
+      PipelineWatcher watcher,
+      IntToLongFunction committedOffsets) {
+    this.committedOffsets = committedOffsets;
     this.deployment = deployment;
     this.engine = engine;
     this.source = source;

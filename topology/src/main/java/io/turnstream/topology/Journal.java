@@ -112,8 +112,6 @@ final class Journal {
   void deleteAll() {
     snapshots.forEach(snapshot -> store.delete(callId, Kind.SNAPSHOT, snapshot.offset()));
     segments.forEach(segment -> store.delete(callId, Kind.SEGMENT, segment.firstOffset()));
-    if (durability.transactional()) {
-      store.delete(callId, Kind.FORWARDED, 0);
-    }
+    store.delete(callId, Kind.FORWARDED, 0);
   }
 }

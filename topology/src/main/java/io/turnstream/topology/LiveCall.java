@@ -15,8 +15,11 @@ final class LiveCall {
   final Backlog backlog = new Backlog();
   private final Consumer<LiveCall> publisher;
 
-  /** Outputs before this one were forwarded in a committed transaction. */
+  /** What the call's last owner is known to have got out. */
+  Forwarded inherited = Forwarded.NOTHING;
+
   long forwarded;
+  long forwardedToMs;
 
   /** How many commits there had been when CALL_ENDED was forwarded; -1 until then. */
   long endedAtCommits = -1;

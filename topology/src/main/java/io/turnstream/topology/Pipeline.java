@@ -4,6 +4,7 @@ import io.turnstream.engine.Engine;
 import io.turnstream.schemas.Topic;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
+import org.apache.kafka.clients.admin.Admin;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.AuthenticationException;
 import org.apache.kafka.common.errors.AuthorizationException;
@@ -35,18 +36,26 @@ public final class Pipeline implements AutoCloseable {
 
   private final KafkaStreams streams;
   private final Deployment deployment;
+  private final Admin admin;
   private final Workload workload;
   private final CompletableFuture<Void> running = new CompletableFuture<>();
   private final CompletableFuture<Void> stopped = new CompletableFuture<>();
 
   /** Creates any missing topics and starts; see {@link #running}. */
   public Pipeline(Deployment deployment, Engine engine, Input input, PipelineWatcher watcher) {
-    Instance instance = new Instance(deployment, engine, input, watcher);
     this.deployment = deployment;
-    workload = instance.workload;
-    instance.wire.checkRegistry();
-    Topics.createMissing(deployment);
-    streams = new KafkaStreams(topology(instance), new StreamsConfig(deployment.streamsConfig()));
+    admin = Admin.create(deployment.adminConfig());
+    try {
+      Instance instance =
+          new Instance(deployment, engine, input, watcher, new CommittedOffsets(admin, deployment));
+      workload = instance.workload;
+      instance.wire.checkRegistry();
+      Topics.createMissing(deployment);
+      streams = new KafkaStreams(topology(instance), new StreamsConfig(deployment.streamsConfig()));
+    } catch (RuntimeException e) {
+      admin.close(Duration.ZERO);
+      throw e;
+    }
     streams.setUncaughtExceptionHandler(failure -> afterFailure(failure, input));
     streams.setStateListener(
         (state, before) -> {
@@ -125,6 +134,7 @@ public final class Pipeline implements AutoCloseable {
     streams.close(
         CloseOptions.timeout(CLOSE_TIMEOUT)
             .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
+    admin.close(Duration.ZERO);
   }
 
   private double clientTotal(String name, String topic) {

@@ -7,11 +7,18 @@ import java.util.Set;
 
 /** Forwards what a batch decided for one task's calls, which only that task's turn may do. */
 final class Publisher {
+  /** Far less than a commit takes to time out, after which it may have gone through uncounted. */
+  private static final int FRESH_MS = 1_000;
+
   private final Set<LiveCall> ran = new LinkedHashSet<>();
+  private final Set<LiveCall> unrecorded = new LinkedHashSet<>();
   private final CallStore store;
   private final Durability durability;
   private final Sinks sinks;
   private final PipelineWatcher watcher;
+  private long lastOffset;
+  private long readAtCommits = -1;
+  private long readAtWallMs;
 
   Publisher(CallStore store, Durability durability, Sinks sinks, PipelineWatcher watcher) {
     this.store = store;
@@ -24,26 +31,56 @@ final class Publisher {
     ran.add(live);
   }
 
-  void flush() {
+  void forget(LiveCall live) {
+    unrecorded.remove(live);
+  }
+
+  /** Takes note of the record that the task is processing. */
+  void reading(long offset, long wallMs) {
+    lastOffset = offset;
+    readAtCommits = durability.commits();
+    readAtWallMs = wallMs;
+    record(wallMs);
+  }
+
+  void flush(long wallMs) {
     if (!ran.isEmpty()) {
       ran.forEach(this::publish);
       ran.clear();
+      record(wallMs);
     }
   }
 
+  /**
+   * Stores how far calls have been forwarded, so that a clean hand-over repeats nothing. Without
+   * transactions the proof is a later commit, which shows in an offset not committed until now.
+   */
+  private void record(long wallMs) {
+    boolean uncommitted = durability.commits() == readAtCommits && wallMs - readAtWallMs < FRESH_MS;
+    if (unrecorded.isEmpty() || !(uncommitted || durability.transactional())) {
+      return;
+    }
+    long sureFromOffset = durability.transactional() ? 0 : lastOffset + 1;
+    for (LiveCall live : unrecorded) {
+      Forwarded forwarded = new Forwarded(live.forwarded, live.forwardedToMs, sureFromOffset);
+      store.put(CallStore.key(live.call.id(), Kind.FORWARDED, 0), forwarded.bytes());
+    }
+    unrecorded.clear();
+  }
+
   private void publish(LiveCall live) {
-    long before = live.forwarded;
     for (Output output : live.call.takeOutputs()) {
-      if (output.sequence() >= live.forwarded) {
-        sinks.output(live.call.id(), output);
-        live.forwarded = output.sequence() + 1;
+      // After an upgrade the replayed seconds may give fewer outputs, which must hide no later one.
+      if (!live.inherited.covers(output)) {
+        long sequence = Math.max(output.sequence(), live.forwarded);
+        sinks.output(live.call.id(), new Output(sequence, output.record()));
+        live.forwarded = sequence + 1;
+        live.forwardedToMs = output.atMs();
+        unrecorded.add(live);
         tell(live, output);
       }
     }
     live.backlog.published();
-    if (durability.transactional() && live.forwarded != before) {
-      store.putNumber(live.call.id(), Kind.FORWARDED, live.forwarded);
-    }
     if (live.call.ended()) {
       live.endedAtCommits = durability.commits();
     } else {

@@ -12,7 +12,6 @@ import io.turnstream.schemas.TurnEvent;
 import io.turnstream.schemas.TurnEventType;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import org.junit.jupiter.api.Test;
 
 class HangTest {
@@ -46,7 +45,7 @@ class HangTest {
     asking.subList(0, 300).forEach(input -> task.write("asks", input));
     task.runFor(1_000);
     task.modelsHang = false;
-    task.crash(new Random(0));
+    task.crashAndRepeat();
     task.runFor(200);
 
     assertThat(turnEnds()).hasSize(2).containsOnly(turnEnds().get(0));
@@ -64,7 +63,7 @@ class HangTest {
     task.finishSlowWork();
     task.pass(1);
     task.runFor(200);
-    task.crash(new Random(0));
+    task.crashAndRepeat();
     task.runFor(200);
 
     assertThat(task.delivered(CallInput.class)).allMatch(notice -> notice.getModelStall() != null);

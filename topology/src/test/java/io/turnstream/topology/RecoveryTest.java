@@ -74,6 +74,25 @@ class RecoveryTest {
   }
 
   @Test
+  void aHandOverAfterACommitRepeatsNothing() {
+    SimulatedTask task = new SimulatedTask(false);
+    List<CallInput> log = Script.random(new Random(2), 20_000).log();
+    for (int i = 0; i < log.size(); i++) {
+      task.write("a", log.get(i));
+      task.processOne();
+      task.finishSlowWork();
+      if (i % 150 == 149) {
+        task.commit();
+        task.crash(new Random(0));
+      }
+    }
+    task.runFor(1_000);
+
+    assertThat(task.delivered.stream().map(SimulatedTask.Sent::record))
+        .containsExactlyElementsOf(Played.of("a", log, FakeModels.touchy()).outputs());
+  }
+
+  @Test
   void aLongCallsStateStaysSmallAndItsAudioIsLoggedOnce() {
     SimulatedTask task = new SimulatedTask(false);
     List<CallInput> log = Script.random(new Random(1), 120_000).log();

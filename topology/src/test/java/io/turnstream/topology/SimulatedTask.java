@@ -131,6 +131,12 @@ final class SimulatedTask {
     return instance.workload;
   }
 
+  /** As when the row that tells how far calls have been forwarded never reached the changelog. */
+  void crashAndRepeat() {
+    changelog.keySet().removeIf(key -> key.get()[0] == 'F');
+    crash(new Random(0));
+  }
+
   void crash(Random random) {
     if (exactlyOnce) {
       persist(0, 0);
@@ -190,7 +196,13 @@ final class SimulatedTask {
     context.addStateStore(store);
     context.addStateStore(commits);
     Engine engine = new Engine(FakeModels.touchy(), CallSettings.DEFAULTS, slowWork::add);
-    instance = new Instance(deployment, engine, Pipeline.Input.LIVE, PipelineWatcher.NONE);
+    instance =
+        new Instance(
+            deployment,
+            engine,
+            Pipeline.Input.LIVE,
+            PipelineWatcher.NONE,
+            partition -> committedPosition);
     processor = new CallProcessor(instance);
     processor.init(context);
   }
