@@ -30,6 +30,8 @@
     <kafka.version>4.4.0</kafka.version>
     <avro.version>1.12.2</avro.version>
     <slf4j.version>2.0.20</slf4j.version>
+    <!-- JUnit tags that Surefire leaves out; see the faults profile. -->
+    <excludedGroups>faults</excludedGroups>
     <!-- Records hold arrays of samples on purpose, and are never compared. -->
     <errorprone.options>-Xplugin:ErrorProne -XepExcludedPaths:.*/generated-sources/.* -Xep:ArrayRecordComponent:OFF</errorprone.options>
   </properties>
@@ -145,6 +147,13 @@
   </build>
 
   <profiles>
+    <!-- Adds the long fault tests. -DexcludedGroups=soak leaves out the soak; -Dgroups=soak runs it alone. -->
+    <profile>
+      <id>faults</id>
+      <properties>
+        <excludedGroups />
+      </properties>
+    </profile>
     <!-- Error Prone on all code, NullAway on source alone. Off by default, to keep a first run short. -->
     <profile>
       <id>lint</id>

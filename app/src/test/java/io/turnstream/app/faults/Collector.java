@@ -1,0 +1,120 @@
+package io.turnstream.app.faults;
+
+import io.turnstream.engine.Output;
+import io.turnstream.schemas.CallSignal;
+import io.turnstream.schemas.DeadLetter;
+import io.turnstream.schemas.Outcome;
+import io.turnstream.schemas.SignalType;
+import io.turnstream.schemas.Topic;
+import io.turnstream.topology.Deployment;
+import io.turnstream.topology.TopicReader;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.EnumSet;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalLong;
+import java.util.Set;
+import org.apache.avro.specific.SpecificRecordBase;
+
+/** Reads every output topic from its beginning, as a bot would: committed records only. */
+final class Collector implements AutoCloseable {
+  /** An output, and the {@link System#nanoTime} at which it was read. */
+  record Arrival(Output output, long nanos) {
+    String eventId() {
+      return field("eventId").toString();
+    }
+
+    long atMs() {
+      return (Long) field("atMs");
+    }
+
+    private Object field(String name) {
+      return ((SpecificRecordBase) output.record()).get(name);
+    }
+  }
+
+  private final Map<String, List<Arrival>> arrivals = new HashMap<>();
+  private final Map<String, Output> ends = new HashMap<>();
+  private final List<DeadLetter> deadLetters = new ArrayList<>();
+  private final Thread thread;
+  private volatile Throwable failure;
+  private volatile boolean closed;
+
+  Collector(Deployment deployment) {
+    Set<Topic> outputs = EnumSet.complementOf(EnumSet.of(Topic.CALL_INPUT));
+    TopicReader reader = new TopicReader(deployment, outputs, TopicReader.From.BEGINNING);
+    thread = new Thread(() -> run(reader), "collector");
+    thread.setUncaughtExceptionHandler((unused, thrown) -> failure = thrown);
+    thread.start();
+  }
+
+  /** Returns what has been read of a call, repeats included, in the order of reading. */
+  synchronized List<Arrival> of(PlayedCall call) {
+    checkReading();
+    return List.copyOf(arrivals.getOrDefault(call.id(), List.of()));
+  }
+
+  /** Returns when a call's first output from after a media time was read. */
+  OptionalLong firstAfter(PlayedCall call, long mediaMs) {
+    return of(call).stream().filter(each -> each.atMs() > mediaMs).mapToLong(Arrival::nanos).min();
+  }
+
+  synchronized Optional<Outcome> outcome(PlayedCall call) {
+    checkReading();
+    return Optional.ofNullable(ends.get(call.id()))
+        .map(end -> ((CallSignal) end.record()).getOutcome());
+  }
+
+  /** Returns whether CALL_ENDED has been read, and as many outputs as it says came before it. */
+  synchronized boolean hasAllOf(PlayedCall call) {
+    return outcome(call).isPresent()
+        && of(call).stream().map(Arrival::eventId).distinct().count()
+            > ends.get(call.id()).sequence();
+  }
+
+  synchronized List<DeadLetter> deadLetters() {
+    return List.copyOf(deadLetters);
+  }
+
+  synchronized void forget(PlayedCall call) {
+    arrivals.remove(call.id());
+    ends.remove(call.id());
+  }
+
+  private void checkReading() {
+    if (failure != null) {
+      throw new AssertionError("the outputs could not be read", failure);
+    }
+  }
+
+  private void run(TopicReader reader) {
+    try (reader) {
+      while (!closed) {
+        reader.poll(Duration.ofMillis(100)).forEach(this::keep);
+      }
+    }
+  }
+
+  private synchronized void keep(TopicReader.Read read) {
+    if (read.record() instanceof DeadLetter letter) {
+      deadLetters.add(letter);
+      return;
+    }
+    Output output = new Output(read.sequence(), read.record());
+    arrivals
+        .computeIfAbsent(read.callId(), id -> new ArrayList<>())
+        .add(new Arrival(output, System.nanoTime()));
+    if (read.record() instanceof CallSignal signal && signal.getType() == SignalType.CALL_ENDED) {
+      ends.put(read.callId(), output);
+    }
+  }
+
+  @Override
+  public void close() throws InterruptedException {
+    closed = true;
+    thread.join();
+  }
+}

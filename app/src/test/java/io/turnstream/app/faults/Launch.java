@@ -1,0 +1,67 @@
+package io.turnstream.app.faults;
+
+import io.turnstream.app.Main;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.stream.Stream;
+
+/**
+ * How to start an instance, beyond what its {@link Rig} gives to all of them.
+ *
+ * @param mainClass takes the arguments of {@code turnstream}
+ * @param jvmOptions of two that conflict, the later wins
+ * @param port for HTTP; 0 for any, which is then known only once the instance has been ready
+ */
+record Launch(Class<?> mainClass, List<String> jvmOptions, Map<String, String> settings, int port) {
+  static final Launch PLAIN =
+      new Launch(
+          Main.class,
+          List.of(
+              "-Xmx256m",
+              "-XX:+ExitOnOutOfMemoryError",
+              "-Dorg.slf4j.simpleLogger.log.org.apache.kafka.streams=info"),
+          Map.of(),
+          0);
+
+  Launch withMain(Class<?> other) {
+    return new Launch(other, jvmOptions, settings, port);
+  }
+
+  Launch withJvmOptions(String... more) {
+    List<String> all = Stream.concat(jvmOptions.stream(), Stream.of(more)).toList();
+    return new Launch(mainClass, all, settings, port);
+  }
+
+  Launch with(String key, Object value) {
+    Map<String, String> all = new HashMap<>(settings);
+    all.put(key, value.toString());
+    return new Launch(mainClass, jvmOptions, all, port);
+  }
+
+  Launch onPort(int fixed) {
+    return new Launch(mainClass, jvmOptions, settings, fixed);
+  }
+
+  /** Leaves in the log only what a user would see. */
+  Launch withUsualLog() {
+    return withJvmOptions("-Dorg.slf4j.simpleLogger.log.org.apache.kafka.streams=error");
+  }
+
+  List<String> command(String bootstrapServers, Map<String, String> sharedSettings) {
+    List<String> command = new ArrayList<>();
+    command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
+    command.addAll(jvmOptions);
+    command.addAll(List.of("-cp", System.getProperty("java.class.path")));
+    command.addAll(List.of(Tether.class.getName(), mainClass.getName()));
+    command.addAll(List.of("serve", "--only", "topology", "--port", Integer.toString(port)));
+    command.addAll(List.of("--bootstrap-servers", bootstrapServers));
+    Map<String, String> all = new TreeMap<>(sharedSettings);
+    all.putAll(settings);
+    all.forEach((key, value) -> command.add("--set=" + key + "=" + value));
+    return command;
+  }
+}
