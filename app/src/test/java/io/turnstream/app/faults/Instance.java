@@ -36,6 +36,8 @@ final class Instance implements AutoCloseable {
     address = port == 0 ? null : "http://127.0.0.1:" + port;
     ProcessBuilder builder = new ProcessBuilder(command).redirectError(logFile.toFile());
     builder.environment().keySet().removeIf(variable -> variable.startsWith("TURNSTREAM_"));
+    // ONNX Runtime's telemetry reports to its maker, and crashes on a command line this long.
+    builder.environment().put("ORT_DISABLE_TELEMETRY", "1");
     process = builder.start();
     answers = process.inputReader(UTF_8);
   }
