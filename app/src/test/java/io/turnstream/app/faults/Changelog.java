@@ -21,7 +21,7 @@ final class Changelog {
 
   /** Returns the key of each row that has not been deleted: its kind's letter comes first. */
   static Set<Bytes> keys(Deployment deployment) {
-    String topic = deployment.applicationId() + "-calls-changelog";
+    String topic = deployment.changelogTopic();
     Set<Bytes> keys = new HashSet<>();
     try (var consumer =
         new KafkaConsumer<>(

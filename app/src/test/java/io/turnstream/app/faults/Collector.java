@@ -24,15 +24,11 @@ final class Collector implements AutoCloseable {
   /** An output, and the {@link System#nanoTime} at which it was read. */
   record Arrival(Output output, long nanos) {
     String eventId() {
-      return field("eventId").toString();
+      return ((SpecificRecordBase) output.record()).get("eventId").toString();
     }
 
     long atMs() {
-      return (Long) field("atMs");
-    }
-
-    private Object field(String name) {
-      return ((SpecificRecordBase) output.record()).get(name);
+      return output.atMs();
     }
   }
 

@@ -22,7 +22,8 @@ class HandOverTest {
   private static final Duration PROMPTLY = Duration.ofSeconds(15);
 
   /** A session time-out so long that a hand-over which waited for it could not pass. */
-  private static final Launch LONG_SESSION = Launch.PLAIN.with("kafka.session.timeout.ms", 120_000);
+  private static final Launch LONG_SESSION =
+      Launch.PATIENT.with("kafka.session.timeout.ms", 120_000);
 
   private static final Duration WELL_WITHIN_SESSION = Duration.ofSeconds(40);
 

@@ -48,7 +48,7 @@ class KillTest {
   void aKillLosesNothing() throws Exception {
     try (Rig rig = new Rig("kill-once", folder, false)) {
       Player player = rig.player("call");
-      killInTurn(rig, player, 1);
+      killInTurn(rig, player, Launch.PATIENT, 1);
       rig.assertUndisturbed(player.hangUp());
     }
   }
@@ -60,7 +60,7 @@ class KillTest {
   void manyKillsLoseNothingAndTheStandbyResumesInTime(boolean exactlyOnce) throws Exception {
     try (Rig rig = new Rig("kills", folder, exactlyOnce)) {
       Player player = rig.player("call");
-      List<Pause> pauses = killInTurn(rig, player, KILLS);
+      List<Pause> pauses = killInTurn(rig, player, Launch.PLAIN, KILLS);
       System.out.printf(
           "%d kills, exactly once: %b, seed %d. First call resumed: %s. Last: %s%n",
           KILLS,
@@ -84,9 +84,10 @@ class KillTest {
    * A restarted instance may stand by until the next probing rebalance, a minute away. The victim
    * is therefore the survivor of the round before, which always has partitions.
    */
-  private List<Pause> killInTurn(Rig rig, Player player, int kills) throws Exception {
-    Instance victim = rig.start(Launch.PLAIN);
-    Instance survivor = rig.start(Launch.PLAIN);
+  private List<Pause> killInTurn(Rig rig, Player player, Launch launch, int kills)
+      throws Exception {
+    Instance victim = rig.start(launch);
+    Instance survivor = rig.start(launch);
     learnTurns(rig.oracle());
     victim.awaitReady();
     player.keepUp(CALLS, Rig.SEED);
@@ -99,7 +100,7 @@ class KillTest {
       pauses.add(pause);
       if (round < kills) {
         victim = survivor;
-        survivor = rig.start(Launch.PLAIN);
+        survivor = rig.start(launch);
       }
     }
     return pauses;

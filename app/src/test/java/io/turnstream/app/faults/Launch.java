@@ -27,6 +27,9 @@ record Launch(Class<?> mainClass, List<String> jvmOptions, Map<String, String> s
           Map.of(),
           0);
 
+  /** For tests that must pass on a busy machine, where a model can be slow enough to seem hung. */
+  static final Launch PATIENT = PLAIN.with("models.timeout.ms", 60_000);
+
   Launch withMain(Class<?> other) {
     return new Launch(other, jvmOptions, settings, port);
   }

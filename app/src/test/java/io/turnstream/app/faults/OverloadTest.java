@@ -39,12 +39,12 @@ class OverloadTest {
       instance.awaitThat("ends the ordinary calls", () -> areComplete(rig, ordinary));
       boolean inTime = !fast.isOver();
       printDelay("one call at 100 times real time", rig, ordinary);
-      assertThat(inTime).as("the ordinary calls were done while the fast one went on").isTrue();
 
       rig.awaitOutputs(flood.awaitSent());
       rig.assertUndisturbedWithoutRepeats(ordinary);
       rig.assertUndisturbedWithoutRepeats(List.of(fast));
       instance.awaitReady();
+      assertThat(inTime).as("the ordinary calls were done while the fast one went on").isTrue();
     }
   }
 
@@ -66,13 +66,13 @@ class OverloadTest {
       List<PlayedCall> abandoned = flood.awaitSent();
       instance.awaitThat("ends the ordinary calls", () -> areComplete(rig, ordinary));
       printDelay(abandoned.size() + " abandoned calls", rig, ordinary);
-      assertThat(inTime).as("the ordinary calls were done while the flood went on").isTrue();
 
       instance.awaitThat("ends the abandoned calls", () -> areComplete(rig, abandoned));
       assertThat(abandoned.stream().map(call -> rig.collector().outcome(call).orElseThrow()))
           .containsOnly(Outcome.TIMED_OUT);
       rig.assertUndisturbedWithoutRepeats(ordinary);
       instance.awaitReady();
+      assertThat(inTime).as("the ordinary calls were done while the flood went on").isTrue();
     }
   }
 

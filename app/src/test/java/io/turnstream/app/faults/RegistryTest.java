@@ -26,7 +26,7 @@ class RegistryTest {
   @TempDir Path folder;
   @AutoClose private final TestRegistry registry = withOurSchemas();
   @AutoClose private final TestRegistry copy = withOurSchemas();
-  private final Launch launch = Launch.PLAIN.with(URL, registry.url()).withUsualLog();
+  private final Launch launch = Launch.PATIENT.with(URL, registry.url()).withUsualLog();
 
   RegistryTest() throws IOException {}
 

@@ -59,11 +59,6 @@ final class Rig implements AutoCloseable {
     Utils.delete(logs.toFile());
     Files.createDirectories(logs);
     settings.put("topic.partitions", Integer.toString(PARTITIONS));
-    settings.put("kafka.num.standby.replicas", "1");
-    settings.put("kafka.probing.rebalance.interval.ms", "60000");
-    if ("true".equals(given.get("exactly.once"))) {
-      settings.put("kafka.transaction.timeout.ms", "5000");
-    }
     settings.putAll(given);
     try {
       startBroker();
@@ -88,9 +83,7 @@ final class Rig implements AutoCloseable {
 
   /** Starts the broker; after {@link #stopBroker}, on the same port and with the same topics. */
   void startBroker() throws IOException {
-    Map<String, String> config =
-        Map.of("transaction.abort.timed.out.transaction.cleanup.interval.ms", "1000");
-    broker = new EmbeddedBroker(brokerPort, folder.resolve("broker"), config);
+    broker = new EmbeddedBroker(brokerPort, folder.resolve("broker"), Map.of());
     brokerPort = Utils.getPort(broker.address());
   }
 
