@@ -36,10 +36,8 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
   private Sinks sinks;
   private Publisher publisher;
   private Roster roster;
+  private InputWait inputWait;
   private boolean recovered;
-
-  /** The least that any record since the last upkeep had waited: one slow clock is no lag. */
-  private long leastWaitMs;
 
   CallProcessor(Instance instance) {
     this.instance = instance;
@@ -60,7 +58,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
     publisher = new Publisher(store, durability, sinks, instance.watcher);
     roster = new Roster(instance, store, durability, markers, publisher::add);
     recovered = false;
-    leastWaitMs = Long.MAX_VALUE;
+    inputWait = new InputWait();
     context.schedule(TICK, PunctuationType.WALL_CLOCK_TIME, this::tick);
     context.schedule(UPKEEP_INTERVAL, PunctuationType.WALL_CLOCK_TIME, this::upkeep);
   }
@@ -71,9 +69,7 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
     recoverOnce(wallMs);
     long offset = context.recordMetadata().orElseThrow().offset();
     long sentMs = cursor.take(offset);
-    if (sentMs > 0) {
-      leastWaitMs = Math.min(leastWaitMs, wallMs - sentMs);
-    }
+    inputWait.read(sentMs, wallMs);
     instance.workload.read();
     publisher.reading(offset, wallMs);
     String callId = null;
@@ -137,9 +133,8 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
       }
     }
     markers.expire(wallMs);
-    long waitMs = leastWaitMs == Long.MAX_VALUE ? 0 : Math.max(leastWaitMs, 0);
-    leastWaitMs = Long.MAX_VALUE;
-    instance.workload.report(partition, open, store.rows(), waitMs + undecidedMs);
+
+    instance.workload.report(partition, open, store.rows(), inputWait.takeMs(wallMs) + undecidedMs);
     if (instance.source == Pipeline.Input.LIVE) {
       instance.workload.warnOfLag(wallMs);
     }

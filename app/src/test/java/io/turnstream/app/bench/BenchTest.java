@@ -31,13 +31,21 @@ class BenchTest {
 
     CliRun run =
         CliRun.of(
-            "bench", folder, "--calls=4", "--seconds=4", "--warm-up=0", "--no-capacity",
-            "--format=json", "--bootstrap-servers", TestBroker.address());
+            "bench",
+            folder,
+            "--calls=4",
+            "--seconds=4",
+            "--warm-up=0",
+            "--no-capacity",
+            "--format=json",
+            "--bootstrap-servers",
+            TestBroker.address());
 
     assertThat(run.status()).as(run.err()).isZero();
     assertThat(run.out()).hasLineCount(1);
     JsonNode report = new ObjectMapper().readTree(run.out());
-    for (String figure : List.of("cpuMsPerCallSecond", "delayP99Ms", "mbPerCall", "changelogRatio")) {
+    for (String figure :
+        List.of("cpuMsPerCallSecond", "delayP99Ms", "mbPerCall", "changelogRatio")) {
       assertThat(report.get(figure).doubleValue()).as(figure).isPositive();
     }
     assertThat(report.at("/cpuMsByStage/vad").doubleValue()).isPositive();
@@ -51,7 +59,8 @@ class BenchTest {
   void aTapeIsBothPartiesInMuLawWithEachWordAheadOfTheChunkThatSpansIt() throws IOException {
     Tape tape = Tape.of(SampleCall.unpackTo(folder), new ReadOptions(300, true, 500));
 
-    assertThat(tape.ticks().stream().flatMap(List::stream)).anyMatch(r -> r.getTranscript() != null);
+    assertThat(tape.ticks().stream().flatMap(List::stream))
+        .anyMatch(r -> r.getTranscript() != null);
     for (int tick = 0; tick < tape.ticks().size(); tick++) {
       List<CallInput> records = tape.ticks().get(tick);
       long fromMs = 20L * tick;
