@@ -16,7 +16,7 @@ import org.apache.kafka.streams.StreamsConfig;
 public record Deployment(Settings settings, Map<String, String> kafka) {
   public static final String BOOTSTRAP_SERVERS = StreamsConfig.BOOTSTRAP_SERVERS_CONFIG;
 
-  private static final int POLL_MARGIN_MS = 5;
+  private static final int POLL_MS = 7;
 
   public String topic(Topic topic) {
     return topic.under(settings.get(TopologySettings.TOPIC_PREFIX));
@@ -84,7 +84,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     forMainConsumer(config, "fetch.max.wait.ms", batchMs);
     forMainConsumer(config, "max.poll.records", Batcher.MOST_RECORDS);
     // Nothing is punctuated during a poll, and a call that waited for a model resumes from that.
-    config.put("poll.ms", batchMs + POLL_MARGIN_MS);
+    config.put("poll.ms", POLL_MS);
     config.put("num.stream.threads", streamThreads());
     config.put("num.standby.replicas", 1);
     // A new instance gets partitions only at a probing rebalance, by default after ten minutes.
@@ -96,8 +96,11 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
       // A dead instance's open transaction holds up its calls until the broker aborts it.
       config.put("transaction.timeout.ms", 5_000);
     }
-    // A call's old journal and its repeats after a crash both last until the next commit.
-    config.put("commit.interval.ms", exactlyOnce ? 100 : 1_000);
+    // A commit holds up its thread while the journals are sent, so each is kept small.
+    config.put("commit.interval.ms", exactlyOnce ? 100 : 200);
+    config.put("batch.size", 128 << 10);
+    // A task has one input, and so nothing to wait for.
+    config.put("max.task.idle.ms", -1);
     // The default of 45 s would be the end of every call on a dead instance.
     config.put("session.timeout.ms", 6_000);
     config.put("heartbeat.interval.ms", 1_000);

@@ -17,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads the key and the value of an input record, which anyone may have written. */
 final class Incoming {
+  private static final char REPLACEMENT_CHARACTER = 0xFFFD;
+
   private Incoming() {}
 
   static String callId(byte @Nullable [] key) throws Rejection {
@@ -24,7 +26,10 @@ final class Incoming {
       throw new Rejection(Fault.BAD_KEY, "the key is missing; it must be the call ID");
     }
     try {
-      String callId = UTF_8.newDecoder().decode(ByteBuffer.wrap(key)).toString();
+      String callId = new String(key, UTF_8);
+      if (callId.indexOf(REPLACEMENT_CHARACTER) >= 0) {
+        UTF_8.newDecoder().decode(ByteBuffer.wrap(key));
+      }
       InputCheck.checkCallId(callId);
       return callId;
     } catch (CharacterCodingException e) {

@@ -122,11 +122,14 @@ public final class Pipeline implements AutoCloseable {
   }
 
   public double inputBytes() {
-    return clientTotal("bytes-consumed-total", deployment.topic(Topic.CALL_INPUT));
+    return clientTotal(
+        "consumer-fetch-manager-metrics",
+        "bytes-consumed-total",
+        deployment.topic(Topic.CALL_INPUT));
   }
 
   public double changelogBytes() {
-    return clientTotal("byte-total", deployment.changelogTopic());
+    return clientTotal("producer-topic-metrics", "byte-total", deployment.changelogTopic());
   }
 
   @Override
@@ -137,8 +140,9 @@ public final class Pipeline implements AutoCloseable {
     admin.close(Duration.ZERO);
   }
 
-  private double clientTotal(String name, String topic) {
+  private double clientTotal(String group, String name, String topic) {
     return streams.metrics().values().stream()
+        .filter(metric -> metric.metricName().group().equals(group))
         .filter(metric -> metric.metricName().name().equals(name))
         .filter(metric -> topic.equals(metric.metricName().tags().get("topic")))
         .mapToDouble(metric -> ((Number) metric.metricValue()).doubleValue())

@@ -55,7 +55,7 @@ public final class TopologySettings {
       C.add(
           whole(
               "batch.interval.ms",
-              10,
+              20,
               1,
               1_000,
               "How long the broker gathers input for one batch. Longer is cheaper, and delays events."));

@@ -30,12 +30,13 @@ public record BenchReport(
     @Nullable Double changelogRatio,
     int faults,
     @Nullable Integer largestCalls,
-    int cores) {
+    int cores,
+    @Nullable Double stolenShare) {
+  private static final double NOTABLE_SHARE = 0.01;
+
   static BenchReport of(
       Window window, Scrape idle, Scrape loaded, int faults, @Nullable Integer largestCalls) {
-    // An instance that fell behind has not paid for what it has yet to read.
-    double unread = window.calls() * (window.after().lagSeconds() - window.before().lagSeconds());
-    double callSeconds = window.callSeconds() - (window.holds() ? 0 : unread);
+    double callSeconds = window.callSecondsRead();
     Map<String, @Nullable Double> stages = new LinkedHashMap<>();
     for (Stage stage : Stage.values()) {
       String series = "turnstream_cpu_seconds_total{stage=\"" + label(stage) + "\"}";
@@ -65,7 +66,8 @@ public record BenchReport(
         shown(changelog / input),
         faults,
         largestCalls,
-        Runtime.getRuntime().availableProcessors());
+        Runtime.getRuntime().availableProcessors(),
+        shown(window.stolenShare()));
   }
 
   public String json() throws JsonProcessingException {
@@ -101,6 +103,12 @@ public record BenchReport(
           "Capacity     %d calls hold, with p99 within %d ms",
           largestCalls,
           Window.HOLDING_P99_MS);
+    }
+    if (stolenShare != null && stolenShare >= NOTABLE_SHARE) {
+      line(
+          out,
+          "The host took %.0f%% of this machine's time, which adds to the delay.",
+          100 * stolenShare);
     }
     if (!held) {
       line(out, "These %d calls did not hold: the instance or the load fell behind.", calls);

@@ -122,6 +122,8 @@ public final class Benchmark implements AutoCloseable {
     Scrape before = instance.scrape();
     long startNanos = System.nanoTime();
     double sentBefore = callers.callSecondsSent();
+    long recordsBefore = callers.recordsSent();
+    MachineTime machine = MachineTime.now();
     listener.takeDelaysMs();
     // A scrape is work for the instance, so only a trial, which may stop early, looks meanwhile.
     for (int second = 0; second < seconds; second++) {
@@ -134,7 +136,9 @@ public final class Benchmark implements AutoCloseable {
     double[] delays = listener.takeDelaysMs();
     double sent = callers.callSecondsSent() - sentBefore;
     double elapsed = (System.nanoTime() - startNanos) / 1e9;
-    return new Window(lines, elapsed, sent, before, instance.scrape(), delays);
+    long records = callers.recordsSent() - recordsBefore;
+    double stolen = MachineTime.now().shareStolenSince(machine);
+    return new Window(lines, elapsed, sent, records, stolen, before, instance.scrape(), delays);
   }
 
   private void keep(int calls, int staggerMs) {

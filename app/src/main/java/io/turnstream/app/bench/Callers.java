@@ -21,7 +21,9 @@ import java.util.concurrent.locks.LockSupport;
 /** Keeps some number of lines busy with calls in real time, one call after another on each. */
 final class Callers implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(Tape.TICK_MS);
-  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(1);
+
+  /** Chunks go out in small groups, or their requests would take the broker most of a core. */
+  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
   private record Wish(int lines, long staggerNanos) {}
 
@@ -44,6 +46,7 @@ final class Callers implements AutoCloseable {
   private final Queue<Line> lines = new PriorityQueue<>(Comparator.comparingLong(l -> l.dueNanos));
   private final Map<String, AtomicLongArray> sent = new ConcurrentHashMap<>();
   private final AtomicLong ticksSent = new AtomicLong();
+  private final AtomicLong recordsSent = new AtomicLong();
   private final Random phases = new Random(1);
   private final CompletableFuture<Void> playing;
   private volatile Wish wish = new Wish(0, 0);
@@ -53,7 +56,7 @@ final class Callers implements AutoCloseable {
 
   Callers(List<Tape> tapes, Deployment deployment) {
     this.tapes = tapes;
-    writer = new InputWriter(deployment);
+    writer = new InputWriter(deployment.withKafka("producer.linger.ms", "1"));
     playing = CompletableFuture.runAsync(this::play, work -> new Thread(work, "callers").start());
   }
 
@@ -64,6 +67,10 @@ final class Callers implements AutoCloseable {
 
   double callSecondsSent() {
     return ticksSent.get() * Tape.TICK_MS / 1e3;
+  }
+
+  long recordsSent() {
+    return recordsSent.get();
   }
 
   /** Returns how many calls have begun and not been {@link #forget forgotten}. */
@@ -145,6 +152,7 @@ final class Callers implements AutoCloseable {
 
   private void write(Line line, CallInput input) {
     CompletableFuture<Void> written = writer.write(line.callId, input);
+    recordsSent.incrementAndGet();
     if (!lastWrite.isCompletedExceptionally()) {
       lastWrite = written;
     }

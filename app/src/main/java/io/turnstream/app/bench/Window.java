@@ -6,7 +6,14 @@ package io.turnstream.app.bench;
  * @param delaysMs of every event read, in rising order
  */
 record Window(
-    int calls, double seconds, double callSeconds, Scrape before, Scrape after, double[] delaysMs) {
+    int calls,
+    double seconds,
+    double callSeconds,
+    long records,
+    double stolenShare,
+    Scrape before,
+    Scrape after,
+    double[] delaysMs) {
   /** A load holds while events stay this prompt at p99, and it is all being sent and read. */
   static final int HOLDING_P99_MS = 200;
 
@@ -14,6 +21,11 @@ record Window(
 
   double rise(String series) {
     return after.sum(series) - before.sum(series);
+  }
+
+  /** An instance that falls behind has not paid for what it has yet to read. */
+  double callSecondsRead() {
+    return callSeconds * rise("turnstream_input_records_total") / records;
   }
 
   double delayMs(double quantile) {

@@ -40,8 +40,8 @@ final class BenchCommand implements Callable<Integer> {
   @Option(
       names = "--warm-up",
       paramLabel = "S",
-      description = "Seconds of calls before that, while the JVM compiles. Default: 60.")
-  private int warmUp = 60;
+      description = "Seconds of calls before that, while the JVM compiles. Default: 90.")
+  private int warmUp = 90;
 
   @Option(names = "--no-capacity", description = "Skip the search for the most calls that hold.")
   private boolean noCapacity;

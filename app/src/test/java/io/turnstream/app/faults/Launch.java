@@ -23,6 +23,10 @@ record Launch(Class<?> mainClass, List<String> jvmOptions, Map<String, String> s
           List.of(
               "-Xmx256m",
               "-XX:+ExitOnOutOfMemoryError",
+              // As the launcher has them.
+              "-XX:MaxInlineLevel=5",
+              "-XX:FreqInlineSize=100",
+              "-XX:InlineSmallCode=700",
               "-Dorg.slf4j.simpleLogger.log.org.apache.kafka.streams=info"),
           Map.of(),
           0);

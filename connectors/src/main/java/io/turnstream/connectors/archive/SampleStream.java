@@ -35,9 +35,25 @@ final class SampleStream implements SampleSource {
     bytesRead += bytes.length;
     ByteBuffer data = ByteBuffer.wrap(bytes).order(format.order());
     float[][] samples = new float[channels()][bytes.length / format.frameBytes()];
+    if (format.coding() == SampleFormat.Coding.SIGNED && format.sampleBytes() == 2) {
+      return splitPcm16(data, samples);
+    }
     for (int frame = 0; frame < samples[0].length; frame++) {
       for (float[] channel : samples) {
         channel[frame] = format.sample(data);
+      }
+    }
+    return samples;
+  }
+
+  /** The usual format, read in bulk. */
+  private static float[][] splitPcm16(ByteBuffer data, float[][] samples) {
+    short[] interleaved = new short[samples.length * samples[0].length];
+    data.asShortBuffer().get(interleaved);
+    for (int channel = 0; channel < samples.length; channel++) {
+      float[] track = samples[channel];
+      for (int frame = 0; frame < track.length; frame++) {
+        track[frame] = interleaved[frame * samples.length + channel] / 32768f;
       }
     }
     return samples;

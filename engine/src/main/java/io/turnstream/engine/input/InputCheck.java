@@ -51,7 +51,10 @@ public final class InputCheck {
     for (int field = 1; field < input.getSchema().getFields().size(); field++) {
       bodies += input.get(field) == null ? 0 : 1;
     }
-    require(bodies == 1, "exactly one field besides atMs must be set, not " + bodies);
+    if (bodies != 1) {
+      throw new Rejection(
+          Fault.BAD_FIELD, "exactly one field besides atMs must be set, not " + bodies);
+    }
     position("atMs", input.getAtMs());
     if (input.getAudio() != null) {
       audio(input.getAudio());

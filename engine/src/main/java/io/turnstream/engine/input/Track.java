@@ -2,6 +2,9 @@ package io.turnstream.engine.input;
 
 import io.turnstream.engine.input.Ranges.Range;
 import io.turnstream.engine.model.Samples;
+import java.util.ArrayDeque;
+import java.util.Arrays;
+import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
 
@@ -11,12 +14,19 @@ import java.util.Map;
  */
 public final class Track implements Samples {
   private static final int BLOCK = 2_048;
+  private static final int SPARE_BLOCKS = 3;
 
   private int rate;
   private long end;
   private boolean awaited = true;
   private final Ranges received = new Ranges();
+
+  /** After each block's samples comes their peak. */
   private final transient Map<Long, short[]> blocks = new HashMap<>();
+
+  /** Blocks live for seconds, which is what costs a collector most; so they are used again. */
+  private final transient Deque<short[]> spare = new ArrayDeque<>(SPARE_BLOCKS);
+
   private final transient Ranges refilled = new Ranges();
 
   /** Returns the track's rate, or zero before its first chunk. */
@@ -32,8 +42,8 @@ public final class Track implements Samples {
       int within = Math.floorMod(first + done, BLOCK);
       int length = Math.min(count - done, BLOCK - within);
       short[] block = blocks.get(Math.floorDiv(first + done, BLOCK));
-      for (int i = 0; block != null && i < length; i++) {
-        out[done + i] = block[within + i] / 32768f;
+      if (block != null) {
+        widen(block, within, out, done, length);
       }
       done += length;
     }
@@ -43,6 +53,16 @@ public final class Track implements Samples {
   /** Returns whether any audio came for this stretch of time. */
   public boolean has(long fromMs, long toMs) {
     return rate > 0 && received.touches(sampleAt(fromMs), sampleAt(toMs));
+  }
+
+  /** Returns a level that no sample in this stretch of time is above, without reading them. */
+  public float ceiling(long fromMs, long toMs) {
+    int peak = 0;
+    for (long at = Math.floorDiv(sampleAt(fromMs), BLOCK); at * BLOCK < sampleAt(toMs); at++) {
+      short[] block = blocks.get(at);
+      peak = block == null ? peak : Math.max(peak, block[BLOCK]);
+    }
+    return (peak + 1) / 32768f;
   }
 
   /** Returns the first sample at or after a time. */
@@ -81,8 +101,13 @@ public final class Track implements Samples {
     for (long at = range.from(); at < range.to(); ) {
       int within = (int) (at % BLOCK);
       int length = (int) Math.min(range.to() - at, BLOCK - within);
-      short[] block = blocks.computeIfAbsent(at / BLOCK, unused -> new short[BLOCK]);
+      short[] block = blocks.computeIfAbsent(at / BLOCK, unused -> silentBlock());
       System.arraycopy(samples, (int) (at - offset), block, within, length);
+      int peak = block[BLOCK];
+      for (int i = within; i < within + length; i++) {
+        peak = Math.max(peak, Math.abs(block[i]));
+      }
+      block[BLOCK] = (short) Math.min(peak, Short.MAX_VALUE);
       at += length;
     }
   }
@@ -115,7 +140,30 @@ public final class Track implements Samples {
   void forgetBefore(long ms) {
     long first = sampleAt(ms);
     received.forgetBefore(first);
-    blocks.keySet().removeIf(block -> (block + 1) * BLOCK <= first);
+    for (var each = blocks.entrySet().iterator(); each.hasNext(); ) {
+      Map.Entry<Long, short[]> block = each.next();
+      if ((block.getKey() + 1) * BLOCK <= first) {
+        if (spare.size() < SPARE_BLOCKS) {
+          spare.push(block.getValue());
+        }
+        each.remove();
+      }
+    }
+  }
+
+  private short[] silentBlock() {
+    if (spare.isEmpty()) {
+      return new short[BLOCK + 1];
+    }
+    short[] block = spare.pop();
+    Arrays.fill(block, (short) 0);
+    return block;
+  }
+
+  private static void widen(short[] block, int from, float[] out, int to, int length) {
+    for (int i = 0; i < length; i++) {
+      out[to + i] = block[from + i] * (1 / 32768f);
+    }
   }
 
   private long msOf(long sample) {

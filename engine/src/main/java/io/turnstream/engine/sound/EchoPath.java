@@ -1,5 +1,7 @@
 package io.turnstream.engine.sound;
 
+import java.util.function.Supplier;
+
 /**
  * Tells the agent's echo from the caller's own voice. It first proves that there is an echo, by
  * finding the agent's waveform in the caller's, so that a quiet caller on a clean line is not
@@ -46,13 +48,20 @@ public final class EchoPath {
    * Judges a frame that VAD took for speech.
    *
    * @param caller the caller's last {@link #WINDOW}, which ends with the frame
-   * @param agent the agent's audio to the same moment, beginning {@link #REACH} earlier
+   * @param agentsAudio to the same moment, beginning {@link #REACH} earlier
+   * @param agentsCeiling no less than that audio's level anywhere; it only spares reading it
    */
-  public boolean explains(float[] caller, float[] agent) {
+  public boolean explains(float[] caller, Supplier<float[]> agentsAudio, double agentsCeiling) {
     double level = Signals.rms(caller, WINDOW - FRAME, FRAME);
-    boolean echo = delay >= 0 && fitsKnownPath(caller, agent, level);
-    if (!echo && doubleTalkFrames == 0 && level < LOUDEST_GAIN * loudest(agent, 0, agent.length)) {
-      echo = search(caller, agent);
+    boolean echo = false;
+    if (delay >= 0 || level < LOUDEST_GAIN * agentsCeiling) {
+      float[] agent = agentsAudio.get();
+      echo = delay >= 0 && fitsKnownPath(caller, agent, level);
+      if (!echo
+          && doubleTalkFrames == 0
+          && level < LOUDEST_GAIN * loudest(agent, 0, agent.length)) {
+        echo = search(caller, agent);
+      }
     }
     // VAD stays on for a while after a sound; only a rise is something new.
     echo |= level < 1.5 * maskedLevel && level < LINE_NOISE;
@@ -125,14 +134,14 @@ public final class EchoPath {
     float[] sent = differences(agent, REACH - mostDelay, mostDelay - leastDelay + count);
     double heardEnergy = Signals.dot(heard, 0, heard, 0, count);
     double sentEnergy = Signals.dot(sent, 0, sent, 0, count);
+    float[] dots = Signals.slidingDots(heard, sent, mostDelay - leastDelay + 1);
     Match best = new Match(leastDelay, 0);
     for (int at = 0; at <= mostDelay - leastDelay; at++) {
       if (at > 0) {
         sentEnergy += sent[at + count - 1] * sent[at + count - 1] - sent[at - 1] * sent[at - 1];
       }
       if (sentEnergy > heardEnergy) {
-        double likeness =
-            Math.abs(Signals.dot(heard, 0, sent, at, count)) / Math.sqrt(heardEnergy * sentEnergy);
+        double likeness = Math.abs(dots[at]) / Math.sqrt(heardEnergy * sentEnergy);
         best = likeness > best.likeness() ? new Match(mostDelay - at, likeness) : best;
       }
     }

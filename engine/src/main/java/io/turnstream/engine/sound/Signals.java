@@ -17,6 +17,31 @@ public final class Signals {
     return even + odd;
   }
 
+  /**
+   * Returns {@link #dot} of {@code a} with each of the first stretches of {@code b}, to the same
+   * bits. Going across the stretches, and not along each, lets the compiler use vectors.
+   */
+  static float[] slidingDots(float[] a, float[] b, int stretches) {
+    if (stretches == 1) {
+      return new float[] {(float) dot(a, 0, b, 0, a.length)};
+    }
+    float[] even = new float[stretches];
+    float[] odd = new float[stretches];
+    float[] shifted = new float[stretches];
+    for (int i = 0; i < a.length - a.length % 2; i++) {
+      System.arraycopy(b, i, shifted, 0, stretches);
+      addScaled(i % 2 == 0 ? even : odd, a[i], shifted);
+    }
+    addScaled(even, 1, odd);
+    return even;
+  }
+
+  private static void addScaled(float[] sums, float scale, float[] values) {
+    for (int i = 0; i < sums.length; i++) {
+      sums[i] += scale * values[i];
+    }
+  }
+
   static double rms(float[] samples, int from, int count) {
     return Math.sqrt(dot(samples, from, samples, from, count) / count);
   }

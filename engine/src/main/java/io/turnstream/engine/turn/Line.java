@@ -46,7 +46,8 @@ final class Line {
             .has(m.now() - FRAME_MS - EchoPath.REACH / Signals.PER_MS, m.now())
         && echo.explains(
             recent(m, Party.CALLER, EchoPath.WINDOW),
-            recent(m, Party.AGENT, EchoPath.REACH + EchoPath.WINDOW))) {
+            () -> recent(m, Party.AGENT, EchoPath.REACH + EchoPath.WINDOW),
+            agentsCeiling(m))) {
       lastEchoMs = m.now();
       return 0;
     }
@@ -55,6 +56,12 @@ final class Line {
 
   boolean toneSounding() {
     return tone.sounding();
+  }
+
+  /** The margins cover the resampler's reach back and its overshoot. */
+  private static double agentsCeiling(Moment m) {
+    long fromMs = m.now() - (EchoPath.REACH + EchoPath.WINDOW) / Signals.PER_MS - FRAME_MS;
+    return 1.5 * m.timeline.track(Party.AGENT).ceiling(fromMs, m.now());
   }
 
   private static float[] recent(Moment m, Party party, int count) {
