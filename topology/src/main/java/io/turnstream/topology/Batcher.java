@@ -29,6 +29,7 @@ final class Batcher {
   private static final int LONGEST_SLICE_MS = 2_000;
 
   private static final int HOLDING_STEP_MS = 20;
+  private static final int COMMIT_EVERY_MS = 250;
 
   /** About a minute of a G.711 call. Past either weight the thread stops reading. */
   private static final int MOST_CALL_WEIGHT = 512 << 10;
@@ -50,6 +51,8 @@ final class Batcher {
   private int records;
   private long lastRunMs;
   private long lastTickMs;
+  private long lastCommitMs;
+  private boolean justRan;
 
   Batcher(Engine engine, Settings settings, Workload workload) {
     this.engine = engine;
@@ -73,6 +76,7 @@ final class Batcher {
       return false;
     }
     run(wallMs);
+    justRan = true;
     return true;
   }
 
@@ -83,6 +87,20 @@ final class Batcher {
     if (!waiting.isEmpty() && (idle || Math.abs(wallMs - lastRunMs) > overdueMs)) {
       run(wallMs);
     }
+  }
+
+  /**
+   * Returns whether to commit now. A commit holds up the thread while the journals are sent, so it
+   * is asked for often, and straight after a batch, when nothing is waiting for the thread.
+   */
+  boolean takeCommitTurn(long wallMs) {
+    boolean lull = justRan || Math.abs(wallMs - lastRunMs) > overdueMs;
+    justRan = false;
+    if (!lull || !lookahead.drained() || Math.abs(wallMs - lastCommitMs) < COMMIT_EVERY_MS) {
+      return false;
+    }
+    lastCommitMs = wallMs;
+    return true;
   }
 
   long lastTickMs() {

@@ -102,6 +102,9 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
     recoverOnce(wallMs);
     batcher.afterTick(wallMs);
     publisher.flush(wallMs);
+    if (!durability.transactional() && batcher.takeCommitTurn(wallMs)) {
+      context.commit();
+    }
   }
 
   /** Without a tick before the thread polls again, other tasks' events would wait for the poll. */

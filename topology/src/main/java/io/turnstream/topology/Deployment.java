@@ -16,7 +16,7 @@ import org.apache.kafka.streams.StreamsConfig;
 public record Deployment(Settings settings, Map<String, String> kafka) {
   public static final String BOOTSTRAP_SERVERS = StreamsConfig.BOOTSTRAP_SERVERS_CONFIG;
 
-  private static final int POLL_MS = 7;
+  private static final int POLL_MS = 12;
 
   public String topic(Topic topic) {
     return topic.under(settings.get(TopologySettings.TOPIC_PREFIX));
@@ -96,8 +96,8 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
       // A dead instance's open transaction holds up its calls until the broker aborts it.
       config.put("transaction.timeout.ms", 5_000);
     }
-    // A commit holds up its thread while the journals are sent, so each is kept small.
-    config.put("commit.interval.ms", exactlyOnce ? 100 : 200);
+    // Without transactions the processor asks for commits, and this is for when it has no lull.
+    config.put("commit.interval.ms", exactlyOnce ? 100 : 3_000);
     config.put("batch.size", 128 << 10);
     // A task has one input, and so nothing to wait for.
     config.put("max.task.idle.ms", -1);
