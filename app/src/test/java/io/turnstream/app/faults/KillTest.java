@@ -76,7 +76,7 @@ class KillTest {
         int repeats = rig.assertUndisturbed(calls).size();
         System.out.printf("%d calls as undisturbed, with %d repeats%n", calls.size(), repeats);
       }
-      assertThat(pauses).allMatch(pause -> pause.firstMs() <= RESUME_LIMIT_MS, "resumed in 10 s");
+      assertThat(pauses).allMatch(pause -> pause.lastMs() <= RESUME_LIMIT_MS, "resumed in 10 s");
     }
   }
 
