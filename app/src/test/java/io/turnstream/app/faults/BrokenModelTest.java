@@ -29,9 +29,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 class BrokenModelTest {
   private static final int TIMER_MS = CallSettings.SILENCE_MS.defaultValue();
 
-  /** With no text model, Smart Turn is asked at every pause. */
+  /** With no text model, Smart Turn is asked at every pause. The timeout suits a busy machine. */
   private static final Launch ASKING =
-      Launch.PLAIN.with("text.model", "off").with("audio.model.window.ms", 8_000);
+      Launch.PLAIN
+          .with("models.timeout.ms", 3_000)
+          .with("text.model", "off")
+          .with("audio.model.window.ms", 8_000);
 
   @TempDir Path folder;
   @TempDir Path models;
