@@ -66,8 +66,12 @@ final class Measured implements AutoCloseable {
 
   /** Scrapes after a full collection, so that the heap holds only what is live. */
   Scrape scrapeCollected() throws IOException {
-    orders.println();
-    nextAnswer();
+    // Twice, since direct buffers are freed only after the collection that finds them.
+    for (int i = 0; i < 2; i++) {
+      scrape();
+      orders.println();
+      nextAnswer();
+    }
     return scrape();
   }
 

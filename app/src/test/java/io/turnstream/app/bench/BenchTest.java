@@ -45,9 +45,11 @@ class BenchTest {
     assertThat(run.out()).hasLineCount(1);
     JsonNode report = new ObjectMapper().readTree(run.out());
     for (String figure :
-        List.of("cpuMsPerCallSecond", "delayP99Ms", "mbPerCall", "changelogRatio")) {
+        List.of("cpuMsPerCallSecond", "delayP99Ms", "inputBytesPerCallSecond", "changelogRatio")) {
       assertThat(report.get(figure).doubleValue()).as(figure).isPositive();
     }
+    // So few calls hold less than the heap's own noise.
+    assertThat(report.get("mbPerCall").isNumber()).isTrue();
     assertThat(report.at("/cpuMsByStage/vad").doubleValue()).isPositive();
     assertThat(report.get("cpuMsByStage").valueStream().mapToDouble(JsonNode::doubleValue).sum())
         .isCloseTo(report.get("cpuMsPerCallSecond").doubleValue(), within(0.01));
