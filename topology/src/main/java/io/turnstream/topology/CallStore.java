@@ -31,6 +31,8 @@ final class CallStore {
     SNAPSHOT('S'),
     /** See {@link Forwarded}. */
     FORWARDED('F'),
+    /** The offset of the last record that was left in Kafka; see {@link SetAside}. */
+    SKIPPED('K'),
     /** When an ended call may be forgotten, in wall-clock milliseconds. */
     MARKER('M');
 

@@ -82,7 +82,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     // The broker gathers each batch: one fetch for it costs far less than one for every chunk.
     forMainConsumer(config, "fetch.min.bytes", 1 << 20);
     forMainConsumer(config, "fetch.max.wait.ms", batchMs);
-    forMainConsumer(config, "max.poll.records", Batcher.MOST_RECORDS);
+    forMainConsumer(config, "max.poll.records", Pace.MOST_RECORDS);
     // Nothing is punctuated during a poll, and a call that waited for a model resumes from that.
     config.put("poll.ms", POLL_MS);
     config.put("num.stream.threads", streamThreads());
@@ -110,6 +110,12 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
 
   boolean exactlyOnce() {
     return StreamsConfig.EXACTLY_ONCE_V2.equals(streamsConfig().get("processing.guarantee"));
+  }
+
+  /** Returns the {@code isolation.level} with which the tasks read their input. */
+  Object inputIsolation() {
+    Map<String, Object> main = new StreamsConfig(streamsConfig()).getMainConsumerConfigs("", "", 0);
+    return main.getOrDefault("isolation.level", "read_uncommitted");
   }
 
   /** A key for the main consumer alone would win over the user's key for all consumers. */

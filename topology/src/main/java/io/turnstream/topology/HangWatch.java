@@ -1,6 +1,10 @@
 package io.turnstream.topology;
 
+import io.turnstream.engine.Call;
 import io.turnstream.engine.SlowAnswer;
+import io.turnstream.engine.input.Rejection;
+import io.turnstream.schemas.CallInput;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,30 +14,57 @@ import org.jspecify.annotations.Nullable;
 final class HangWatch {
   private static final int LONGEST_STEP_MS = 250;
 
+  private final Call call;
+  private final LongSupplier questionsBegun;
+  private final int timeoutMs;
   private @Nullable SlowAnswer watched;
   private long lastWallMs;
   private long lastBegun;
   private long hungMs;
   private boolean noticed;
 
-  /** Returns how long the answer has been stuck. */
-  long check(@Nullable SlowAnswer answer, long questionsBegun, long wallMs) {
+  HangWatch(Call call, LongSupplier questionsBegun, int timeoutMs) {
+    this.call = call;
+    this.questionsBegun = questionsBegun;
+    this.timeoutMs = timeoutMs;
+  }
+
+  /** Returns the record to write to the call's log, once for each answer that hangs. */
+  @Nullable CallInput newNotice(long wallMs) {
+    CallInput notice = notice(wallMs);
+    if (notice == null || noticed) {
+      return null;
+    }
+    noticed = true;
+    return notice;
+  }
+
+  /** For a call whose log is not being read, and which would never get its notice back. */
+  void giveUpIfHung(long wallMs) {
+    CallInput notice = notice(wallMs);
+    if (notice != null) {
+      try {
+        call.acceptChecked(notice);
+      } catch (Rejection e) {
+        throw new IllegalStateException("a call refused a notice", e);
+      }
+    }
+  }
+
+  private @Nullable CallInput notice(long wallMs) {
+    SlowAnswer answer = call.awaited();
+    long begun = questionsBegun.getAsLong();
     if (answer != watched) {
       watched = answer;
       hungMs = 0;
       noticed = false;
-    } else if (answer != null && (answer.begun() || questionsBegun == lastBegun)) {
+    } else if (answer != null && (answer.begun() || begun == lastBegun)) {
       hungMs += Math.min(Math.max(wallMs - lastWallMs, 0), LONGEST_STEP_MS);
     }
     lastWallMs = wallMs;
-    lastBegun = questionsBegun;
-    return answer == null || answer.result().isDone() ? 0 : hungMs;
-  }
-
-  /** Returns true only the first time for each answer. */
-  boolean isNews() {
-    boolean first = !noticed;
-    noticed = true;
-    return first;
+    lastBegun = begun;
+    return answer == null || answer.result().isDone() || hungMs < timeoutMs
+        ? null
+        : CallInput.newBuilder().setModelStall(answer.notice()).build();
   }
 }

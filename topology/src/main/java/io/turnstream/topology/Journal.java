@@ -32,6 +32,8 @@ final class Journal {
   private Bytes openKey = Bytes.wrap(openSegment);
   private long openedAtCommits;
   private long lastOffset;
+  private long lastSkipped = -1;
+  private long rereadTo = -1;
   private long snapshotAtMs;
   private int recordsSinceSnapshot;
 
@@ -44,6 +46,35 @@ final class Journal {
 
   long lastOffset() {
     return lastOffset;
+  }
+
+  /** Returns whether records that were skipped are still to be read again. */
+  boolean hasSkipped() {
+    return lastSkipped >= nextToReread();
+  }
+
+  long lastSkipped() {
+    return lastSkipped;
+  }
+
+  long nextToReread() {
+    return Math.max(lastOffset, rereadTo) + 1;
+  }
+
+  void skip(long offset) {
+    if (offset > lastSkipped) {
+      lastSkipped = offset;
+      store.putNumber(callId, Kind.SKIPPED, offset);
+    }
+  }
+
+  void rereadTo(long offset) {
+    rereadTo = offset;
+  }
+
+  /** Takes note of the last skipped offset that is in the store. */
+  void noteSkipped(long offset) {
+    lastSkipped = offset;
   }
 
   void append(Entry entry, long mediaEndMs) {
@@ -113,5 +144,8 @@ final class Journal {
     snapshots.forEach(snapshot -> store.delete(callId, Kind.SNAPSHOT, snapshot.offset()));
     segments.forEach(segment -> store.delete(callId, Kind.SEGMENT, segment.firstOffset()));
     store.delete(callId, Kind.FORWARDED, 0);
+    if (lastSkipped >= 0) {
+      store.delete(callId, Kind.SKIPPED, 0);
+    }
   }
 }

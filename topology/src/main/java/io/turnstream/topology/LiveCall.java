@@ -11,7 +11,7 @@ final class LiveCall {
   final Call call;
   final Journal journal;
   final StallWatch stallWatch = new StallWatch();
-  final HangWatch hangWatch = new HangWatch();
+  final HangWatch hangWatch;
   final Backlog backlog = new Backlog();
   private final Consumer<LiveCall> publisher;
 
@@ -27,9 +27,10 @@ final class LiveCall {
   long lastReadWallMs;
 
   /** Makes a call that is handed to {@code publisher} after each run. */
-  LiveCall(Call call, Journal journal, Consumer<LiveCall> publisher) {
+  LiveCall(Call call, Journal journal, HangWatch hangWatch, Consumer<LiveCall> publisher) {
     this.call = call;
     this.journal = journal;
+    this.hangWatch = hangWatch;
     this.publisher = publisher;
   }
 

@@ -47,7 +47,13 @@ public final class Pipeline implements AutoCloseable {
     admin = Admin.create(deployment.adminConfig());
     try {
       Instance instance =
-          new Instance(deployment, engine, input, watcher, new CommittedOffsets(admin, deployment));
+          new Instance(
+              deployment,
+              engine,
+              input,
+              watcher,
+              new CommittedOffsets(admin, deployment),
+              partition -> new BrokerInputLog(deployment, partition));
       workload = instance.workload;
       instance.wire.checkRegistry();
       Topics.createMissing(deployment);
@@ -74,11 +80,7 @@ public final class Pipeline implements AutoCloseable {
     // Senders' timestamps go only to the metrics, so that a bad one can stop nothing.
     TimestampExtractor lookahead =
         (record, partitionTime) -> {
-          instance
-              .batcher()
-              .lookahead
-              .of(record.partition())
-              .saw(record.offset(), record.timestamp());
+          instance.pace().lookahead.of(record.partition()).saw(record.offset(), record.timestamp());
           return System.currentTimeMillis();
         };
     topology.addSource(

@@ -56,8 +56,7 @@ final class Publisher {
    * transactions the proof is a later commit, which shows in an offset not committed until now.
    */
   private void record(long wallMs) {
-    boolean uncommitted = durability.commits() == readAtCommits && wallMs - readAtWallMs < FRESH_MS;
-    if (unrecorded.isEmpty() || !(uncommitted || durability.transactional())) {
+    if (unrecorded.isEmpty() || !(durability.transactional() || hasUncommittedInput(wallMs))) {
       return;
     }
     long sureFromOffset = durability.transactional() ? 0 : lastOffset + 1;
@@ -66,6 +65,10 @@ final class Publisher {
       store.put(CallStore.key(live.call.id(), Kind.FORWARDED, 0), forwarded.bytes());
     }
     unrecorded.clear();
+  }
+
+  private boolean hasUncommittedInput(long wallMs) {
+    return durability.commits() == readAtCommits && wallMs - readAtWallMs < FRESH_MS;
   }
 
   private void publish(LiveCall live) {

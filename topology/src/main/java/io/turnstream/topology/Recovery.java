@@ -1,7 +1,6 @@
 package io.turnstream.topology;
 
 import io.turnstream.engine.Call;
-import io.turnstream.engine.Engine;
 import io.turnstream.engine.input.Rejection;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.topology.CallStore.Kind;
@@ -17,7 +16,7 @@ import org.slf4j.LoggerFactory;
 
 /** Rebuilds a task's calls and markers from its store. */
 record Recovery(
-    Engine engine,
+    Instance instance,
     CallStore store,
     Durability durability,
     Sinks sinks,
@@ -55,10 +54,11 @@ record Recovery(
     List<Row> snapshots = of(Kind.SNAPSHOT, rows);
     Row base = snapshots.get(0);
     snapshots.stream().skip(1).forEach(row -> store.delete(callId, Kind.SNAPSHOT, row.offset()));
-    Call call = engine.restore(callId, base.value());
-    LiveCall live =
-        new LiveCall(call, new Journal(callId, store, durability, base.offset()), publisher);
-    live.journal.noteSnapshot(call);
+    Call call = instance.engine.restore(callId, base.value());
+    Journal journal = new Journal(callId, store, durability, base.offset());
+    LiveCall live = new LiveCall(call, journal, instance.hangWatch(call), publisher);
+    journal.noteSnapshot(call);
+    of(Kind.SKIPPED, rows).forEach(row -> journal.noteSkipped(row.number()));
     of(Kind.FORWARDED, rows).forEach(row -> inherit(live, Forwarded.parse(row.value()), committed));
     long readTo = Long.MIN_VALUE;
     for (Row segment : of(Kind.SEGMENT, rows)) {
@@ -66,10 +66,12 @@ record Recovery(
         // An instance that had lost the task without knowing it may have logged entries twice.
         if (entry.offset() > readTo) {
           readTo = entry.offset();
-          replay(call, entry, entry.offset() <= base.offset(), entry.offset() < committed);
+          // A skipped record's offset was committed before the call had taken it.
+          boolean answered = entry.offset() < committed && entry.offset() > journal.lastSkipped();
+          replay(call, entry, entry.offset() <= base.offset(), answered);
         }
       }
-      live.journal.noteSegment(segment.offset(), readTo, call.mediaEndMs());
+      journal.noteSegment(segment.offset(), readTo, call.mediaEndMs());
     }
     return live;
   }
@@ -84,7 +86,7 @@ record Recovery(
     }
   }
 
-  private void replay(Call call, Entry entry, boolean inSnapshot, boolean committed) {
+  private void replay(Call call, Entry entry, boolean inSnapshot, boolean answered) {
     CallInput input = entry.input();
     if (inSnapshot) {
       if (input.getAudio() != null && !entry.refused()) {
@@ -95,7 +97,7 @@ record Recovery(
     try {
       call.accept(input);
     } catch (Rejection rejection) {
-      if (!durability.transactional() && !committed) {
+      if (!durability.transactional() && !answered) {
         sinks.deadLetter(call.id(), entry.offset(), entry.encoded(), rejection);
       }
     }

@@ -1,7 +1,6 @@
 package io.turnstream.topology;
 
 import io.turnstream.engine.Call;
-import io.turnstream.engine.Engine;
 import io.turnstream.engine.SlowAnswer;
 import io.turnstream.engine.input.InputCheck;
 import io.turnstream.engine.input.Rejection;
@@ -21,6 +20,7 @@ final class Roster {
   private static final int QUIET_MS = 2_000;
 
   private static final int HARDLY_BEGUN_MS = 1_000;
+  private static final int QUIETEST_CALLS = 64;
   private static final CallInput CROWDED_OUT =
       CallInput.newBuilder()
           .setEnd(new CallEnd(Outcome.TIMED_OUT, "its partition was full, and it was the quietest"))
@@ -32,26 +32,30 @@ final class Roster {
   /** The call that was heard from longest ago comes first. */
   private final Map<String, LiveCall> calls = new LinkedHashMap<>(16, 0.75f, true);
 
-  private final Engine engine;
+  private final Instance instance;
   private final Batcher batcher;
   private final int mostCalls;
   private final CallStore store;
   private final Durability durability;
   private final Markers markers;
+  private final SetAside setAside;
   private final Consumer<LiveCall> publisher;
+  private int open;
 
   Roster(
       Instance instance,
       CallStore store,
       Durability durability,
       Markers markers,
+      SetAside setAside,
       Consumer<LiveCall> publisher) {
-    engine = instance.engine;
-    batcher = instance.batcher();
+    this.instance = instance;
+    batcher = instance.pace().batcher();
     mostCalls = instance.get(TopologySettings.MAX_CALLS);
     this.store = store;
     this.durability = durability;
     this.markers = markers;
+    this.setAside = setAside;
     this.publisher = publisher;
   }
 
@@ -63,41 +67,72 @@ final class Roster {
   void add(LiveCall live, long wallMs) {
     live.lastReadWallMs = wallMs;
     calls.put(live.call.id(), live);
+    open += live.call.closed() ? 0 : 1;
+    setAside.inherit(live);
     batcher.offer(live);
   }
 
+  /** Counts the calls that take input. Deciding can end one, so ask after calls have run. */
+  int countOpen() {
+    open = (int) calls().stream().filter(live -> !live.call.closed()).count();
+    return open;
+  }
+
   void take(String callId, Arrival arrival) throws Rejection {
-    CallInput input = arrival.input();
     LiveCall live = calls.get(callId);
-    if (live != null && arrival.offset() <= live.journal.lastOffset()) {
-      return; // Redelivered after a crash; the journal has already given it to the call.
+    if (live == null) {
+      if (markers.has(callId)) {
+        turnAway(callId, arrival.input());
+      } else if (!InputCheck.isNotice(arrival.input())) {
+        open(callId, arrival);
+      }
+      return;
     }
-    if (input.getModelStall() != null) {
-      // A void notice stays out of the journal, where it would undo an answer that was used.
-      SlowAnswer awaited = live == null ? null : live.call.awaited();
-      if (live != null && awaited != null && awaited.notice().equals(input.getModelStall())) {
-        feed(live, arrival);
-      }
-    } else if (live == null ? markers.has(callId) : live.call.closed()) {
-      if (input.getStall() == null && input.getEnd() == null && markers.isFirstStraggler(callId)) {
-        throw new Rejection(Fault.CALL_ENDED, "the call has ended; later records are dropped");
-      }
-    } else if (live != null) {
-      feed(live, arrival);
-    } else if (!InputCheck.isNotice(input)) {
-      open(callId, arrival);
+    // After a crash, the journal has already given the call what is redelivered.
+    boolean redelivered = arrival.offset() <= live.journal.lastOffset();
+    if (!redelivered && !setAside.skips(live, arrival.offset())) {
+      give(live, arrival);
     }
   }
 
-  /** A refused first record opens nothing. The first snapshot pins the call's settings. */
+  /** Gives a call the next record of its log. */
+  void give(LiveCall live, Arrival arrival) throws Rejection {
+    CallInput input = arrival.input();
+    if (input.getModelStall() != null) {
+      // A void notice stays out of the journal, where it would undo an answer that was used.
+      SlowAnswer awaited = live.call.awaited();
+      if (awaited != null && awaited.notice().equals(input.getModelStall())) {
+        feed(live, arrival);
+      }
+    } else if (live.call.closed()) {
+      turnAway(live.call.id(), input);
+    } else {
+      try {
+        feed(live, arrival);
+      } finally {
+        open -= live.call.closed() ? 1 : 0;
+      }
+    }
+  }
+
+  private void turnAway(String callId, CallInput input) throws Rejection {
+    if (!InputCheck.isNotice(input) && input.getEnd() == null && markers.isFirstStraggler(callId)) {
+      throw new Rejection(Fault.CALL_ENDED, "the call has ended; later records are dropped");
+    }
+  }
+
+  /** A refused first record opens nothing, and crowds out no one. */
   private void open(String callId, Arrival arrival) throws Rejection {
-    Call call = engine.open(callId);
-    byte[] unopened = call.snapshot();
+    LiveCall leaving = open < mostCalls ? null : findAbandoned(arrival);
+    Call call = instance.engine.open(callId);
     call.acceptChecked(arrival.input());
-    makeRoom(arrival);
+    if (leaving != null) {
+      byte[] encoded = SingleObject.encode(CROWDED_OUT);
+      give(leaving, new Arrival(arrival.offset(), CROWDED_OUT, encoded, -1, arrival.wallMs()));
+    }
     Journal journal = new Journal(callId, store, durability, arrival.offset() - 1);
-    LiveCall live = new LiveCall(call, journal, publisher);
-    journal.snapshot(call, unopened);
+    LiveCall live = new LiveCall(call, journal, instance.hangWatch(call), publisher);
+    journal.snapshot(call, instance.unopenedCall);
     note(live, arrival, false);
     add(live, arrival.wallMs());
   }
@@ -125,25 +160,25 @@ final class Roster {
     live.backlog.add(arrival.input(), encoded.length, live.call.clockMs(), arrival.sentEpochMs());
   }
 
-  /** Ends an abandoned call for a new one, so that a flood of them cannot shut out the rest. */
-  private void makeRoom(Arrival arrival) throws Rejection {
-    if (calls.size() < mostCalls
-        || calls().stream().filter(live -> !live.call.closed()).count() < mostCalls) {
-      return;
-    }
-    for (LiveCall live : calls()) {
-      boolean abandoned =
-          arrival.wallMs() - live.lastReadWallMs >= QUIET_MS
-              || live.call.mediaEndMs() < HARDLY_BEGUN_MS;
-      if (abandoned && !live.call.closed() && live.journal.lastOffset() < arrival.offset()) {
-        byte[] encoded = SingleObject.encode(CROWDED_OUT);
-        feed(live, new Arrival(arrival.offset(), CROWDED_OUT, encoded, -1, arrival.wallMs()));
-        return;
-      }
-    }
-    throw new Rejection(
-        Fault.TOO_MANY,
-        "the partition already has %d calls (%s)"
-            .formatted(mostCalls, TopologySettings.MAX_CALLS.key()));
+  /** Finds a call to end for a new one, so that a flood of them cannot shut out the rest. */
+  private LiveCall findAbandoned(Arrival arrival) throws Rejection {
+    return calls().stream()
+        .filter(live -> !live.call.closed())
+        .limit(QUIETEST_CALLS)
+        .filter(live -> isAbandoned(live, arrival))
+        .findFirst()
+        .orElseThrow(
+            () ->
+                new Rejection(
+                    Fault.TOO_MANY,
+                    "the partition already has %d calls (%s)"
+                        .formatted(mostCalls, TopologySettings.MAX_CALLS.key())));
+  }
+
+  private static boolean isAbandoned(LiveCall live, Arrival arrival) {
+    boolean quiet = arrival.wallMs() - live.lastReadWallMs >= QUIET_MS;
+    return (quiet || live.call.mediaEndMs() < HARDLY_BEGUN_MS)
+        && !live.journal.hasSkipped()
+        && live.journal.lastOffset() < arrival.offset();
   }
 }

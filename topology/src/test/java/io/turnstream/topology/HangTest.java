@@ -15,7 +15,9 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 class HangTest {
-  private final SimulatedTask task = new SimulatedTask(false, Map.of("models.timeout.ms", "300"));
+  private static final Map<String, String> IMPATIENT = Map.of("models.timeout.ms", "300");
+
+  private SimulatedTask task = new SimulatedTask(false, IMPATIENT);
   private final List<CallInput> asking = new Script(4_000).sounds(CALLER, 960, 1_600).log();
 
   @Test
@@ -73,6 +75,7 @@ class HangTest {
 
   @Test
   void aCallWhoseBacklogStopsTheReadingGivesUpWithoutItsNotice() {
+    task = new SimulatedTask(false, IMPATIENT, Pipeline.Input.REPLAYED);
     task.modelsHang = true;
     new Script(70_000).sounds(CALLER, 960, 1_600).log().forEach(input -> task.write("asks", input));
     while (task.hasInput()) {

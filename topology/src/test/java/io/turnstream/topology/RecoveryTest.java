@@ -101,8 +101,7 @@ class RecoveryTest {
       task.write("a", log.get(i));
       if (i % 100 == 99) {
         task.runFor(100);
-        long stored = task.changelog.values().stream().mapToLong(value -> value.length).sum();
-        mostStored = Math.max(mostStored, stored);
+        mostStored = Math.max(mostStored, task.storedBytes());
       }
     }
     assertThat(mostStored).as("under 20 s of the call").isLessThan(task.inputBytes / 6);

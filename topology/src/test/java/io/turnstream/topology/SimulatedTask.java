@@ -18,6 +18,8 @@ import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
 import org.apache.avro.specific.SpecificRecord;
+import org.apache.kafka.clients.consumer.ConsumerRecord;
+import org.apache.kafka.clients.consumer.OffsetOutOfRangeException;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.processor.api.MockProcessorContext;
 import org.apache.kafka.streams.processor.api.Record;
@@ -36,8 +38,11 @@ final class SimulatedTask {
   long changelogBytes;
   long inputBytes;
   boolean modelsHang;
+  int rereads;
+  long firstRetained;
 
   private final boolean exactlyOnce;
+  private final Pipeline.Input source;
   private final Deployment deployment;
   private final List<Record<byte[], byte[]>> input = new ArrayList<>();
   private final Queue<Runnable> slowWork = new ArrayDeque<>();
@@ -56,7 +61,12 @@ final class SimulatedTask {
   }
 
   SimulatedTask(boolean exactlyOnce, Map<String, String> changes) {
+    this(exactlyOnce, changes, Pipeline.Input.LIVE);
+  }
+
+  SimulatedTask(boolean exactlyOnce, Map<String, String> changes, Pipeline.Input source) {
     this.exactlyOnce = exactlyOnce;
+    this.source = source;
     Settings settings =
         Settings.defaults(TopologySettings.ALL)
             .with(Map.of("batch.interval.ms", "1"))
@@ -82,7 +92,7 @@ final class SimulatedTask {
     context.setRecordMetadata("input", 0, position);
     Record<byte[], byte[]> record = input.get(position++);
     if (hasInput()) {
-      instance.batcher().lookahead.of(0).saw(position, wallMs);
+      instance.pace().lookahead.of(0).saw(position, wallMs);
     }
     processor.process(record);
     collect();
@@ -127,6 +137,10 @@ final class SimulatedTask {
     committedPosition = input.size();
   }
 
+  long storedBytes() {
+    return changelog.values().stream().mapToLong(value -> value.length).sum();
+  }
+
   Workload workload() {
     return instance.workload;
   }
@@ -150,6 +164,18 @@ final class SimulatedTask {
 
   <T> List<T> delivered(Class<T> type) {
     return delivered.stream().map(Sent::record).filter(type::isInstance).map(type::cast).toList();
+  }
+
+  private ConsumerRecord<byte[], byte[]> reread(long offset) {
+    if (offset < firstRetained) {
+      throw new OffsetOutOfRangeException(Map.of());
+    }
+    // A real consumer often has nothing in hand.
+    if (++rereads % 500 == 0) {
+      return null;
+    }
+    Record<byte[], byte[]> record = input.get((int) offset);
+    return new ConsumerRecord<>("input", 0, offset, record.key(), record.value());
   }
 
   private void persist(int rows, int outputs) {
@@ -200,9 +226,10 @@ final class SimulatedTask {
         new Instance(
             deployment,
             engine,
-            Pipeline.Input.LIVE,
+            source,
             PipelineWatcher.NONE,
-            partition -> committedPosition);
+            partition -> committedPosition,
+            partition -> this::reread);
     processor = new CallProcessor(instance);
     processor.init(context);
   }

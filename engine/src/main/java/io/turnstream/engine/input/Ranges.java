@@ -1,24 +1,30 @@
 package io.turnstream.engine.input;
 
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.List;
-import java.util.Map;
-import java.util.TreeMap;
 
 /** A set of sample positions, held as separate half-open ranges. */
 final class Ranges {
   record Range(long from, long to) {}
 
-  private final TreeMap<Long, Long> endByStart = new TreeMap<>();
+  /** Each range's start and then its end, rising. There is nearly always just one range. */
+  private long[] edges = new long[0];
 
   /** Adds a range that {@link #missing} returned. */
   void add(Range range) {
-    Map.Entry<Long, Long> before = endByStart.floorEntry(range.from());
-    Long after = endByStart.remove(range.to());
-    boolean joins = before != null && before.getValue() == range.from();
-    endByStart.put(
-        before != null && joins ? before.getKey() : range.from(),
-        after == null ? range.to() : after);
+    int place = edgesUpTo(range.from());
+    boolean joinsBefore = place > 0 && edges[place - 1] == range.from();
+    boolean joinsAfter = place < edges.length && edges[place] == range.to();
+    if (joinsBefore && joinsAfter) {
+      replace(place - 1, place + 1);
+    } else if (joinsBefore) {
+      edges[place - 1] = range.to();
+    } else if (joinsAfter) {
+      edges[place] = range.from();
+    } else {
+      replace(place, place, range.from(), range.to());
+    }
   }
 
   /** Returns the parts of a range that are not in the set. */
@@ -34,14 +40,15 @@ final class Ranges {
 
   /** Returns the first position from here on that is not in the set. */
   long runEnd(long position) {
-    Map.Entry<Long, Long> run = endByStart.floorEntry(position);
-    return run == null ? position : Math.max(position, run.getValue());
+    int place = edgesUpTo(position);
+    return place % 2 == 1 ? edges[place] : position;
   }
 
   /** Returns where the next range starts, or Long.MAX_VALUE. */
   long nextStart(long position) {
-    Long start = endByStart.higherKey(position);
-    return start == null ? Long.MAX_VALUE : start;
+    int place = edgesUpTo(position);
+    place += place % 2;
+    return place < edges.length ? edges[place] : Long.MAX_VALUE;
   }
 
   boolean touches(long from, long to) {
@@ -49,6 +56,22 @@ final class Ranges {
   }
 
   void forgetBefore(long position) {
-    endByStart.headMap(position).values().removeIf(end -> end <= position);
+    int past = edgesUpTo(position) / 2 * 2;
+    if (past > 0) {
+      replace(0, past);
+    }
+  }
+
+  /** The count is odd if the position is in a range. */
+  private int edgesUpTo(long position) {
+    int found = Arrays.binarySearch(edges, position);
+    return found < 0 ? -found - 1 : found + 1;
+  }
+
+  private void replace(int from, int to, long... with) {
+    long[] changed = Arrays.copyOf(edges, edges.length - (to - from) + with.length);
+    System.arraycopy(with, 0, changed, from, with.length);
+    System.arraycopy(edges, to, changed, from + with.length, edges.length - to);
+    edges = changed;
   }
 }

@@ -7,6 +7,7 @@ import java.util.Arrays;
 import java.util.Deque;
 import java.util.HashMap;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One party's recent audio. The first chunk to bring a sample wins. A snapshot holds only which
@@ -29,6 +30,11 @@ public final class Track implements Samples {
 
   private final transient Ranges refilled = new Ranges();
 
+  /** The last block written, which nearly every read and write wants. */
+  private transient short @Nullable [] newest;
+
+  private transient long newestIndex;
+
   /** Returns the track's rate, or zero before its first chunk. */
   @Override
   public int rate() {
@@ -41,7 +47,7 @@ public final class Track implements Samples {
     for (int done = 0; done < count; ) {
       int within = Math.floorMod(first + done, BLOCK);
       int length = Math.min(count - done, BLOCK - within);
-      short[] block = blocks.get(Math.floorDiv(first + done, BLOCK));
+      short[] block = block(Math.floorDiv(first + done, BLOCK));
       if (block != null) {
         widen(block, within, out, done, length);
       }
@@ -59,7 +65,7 @@ public final class Track implements Samples {
   public float ceiling(long fromMs, long toMs) {
     int peak = 0;
     for (long at = Math.floorDiv(sampleAt(fromMs), BLOCK); at * BLOCK < sampleAt(toMs); at++) {
-      short[] block = blocks.get(at);
+      short[] block = block(at);
       peak = block == null ? peak : Math.max(peak, block[BLOCK]);
     }
     return (peak + 1) / 32768f;
@@ -101,7 +107,7 @@ public final class Track implements Samples {
     for (long at = range.from(); at < range.to(); ) {
       int within = (int) (at % BLOCK);
       int length = (int) Math.min(range.to() - at, BLOCK - within);
-      short[] block = blocks.computeIfAbsent(at / BLOCK, unused -> silentBlock());
+      short[] block = blockToWrite(at / BLOCK);
       System.arraycopy(samples, (int) (at - offset), block, within, length);
       int peak = block[BLOCK];
       for (int i = within; i < within + length; i++) {
@@ -146,9 +152,22 @@ public final class Track implements Samples {
         if (spare.size() < SPARE_BLOCKS) {
           spare.push(block.getValue());
         }
+        newest = block.getKey() == newestIndex ? null : newest;
         each.remove();
       }
     }
+  }
+
+  private short @Nullable [] block(long index) {
+    return newest != null && index == newestIndex ? newest : blocks.get(index);
+  }
+
+  private short[] blockToWrite(long index) {
+    if (newest == null || index != newestIndex) {
+      newest = blocks.computeIfAbsent(index, unused -> silentBlock());
+      newestIndex = index;
+    }
+    return newest;
   }
 
   private short[] silentBlock() {
