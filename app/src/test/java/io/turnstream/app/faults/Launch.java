@@ -21,12 +21,8 @@ record Launch(Class<?> mainClass, List<String> jvmOptions, Map<String, String> s
       new Launch(
           Main.class,
           List.of(
+              "@" + Path.of(System.getProperty("basedir", "app"), "src/dist/conf/jvm.options"),
               "-Xmx256m",
-              "-XX:+ExitOnOutOfMemoryError",
-              // As the launcher has them.
-              "-XX:MaxInlineLevel=5",
-              "-XX:FreqInlineSize=100",
-              "-XX:InlineSmallCode=700",
               "-Dorg.slf4j.simpleLogger.log.org.apache.kafka.streams=info"),
           Map.of(),
           0);
