@@ -48,6 +48,10 @@ final class Player implements AutoCloseable {
     return added;
   }
 
+  synchronized PlayedCall playOn(int partition, Duration length) {
+    return start(partition, length, Manner.ORDINARY);
+  }
+
   /**
    * Starts calls of 8 to 45 s, and follows each with another on its partition until told not to.
    */
