@@ -13,7 +13,9 @@ import org.apache.kafka.common.utils.Bytes;
 final class Journal {
   private static final int SNAPSHOT_EVERY_MS = 4_000;
   private static final int SNAPSHOT_EVERY_RECORDS = 1_000;
-  private static final int SEGMENT_BYTES = 4_096;
+
+  /** Each record copies its open segment. This is half of what a G.711 call sends a commit. */
+  private static final int SEGMENT_BYTES = 2_560;
 
   /** Transactions commit ten times a second, and each commit logs the open segment again. */
   private static final int TRANSACTIONAL_SEGMENT_BYTES = 512;

@@ -30,6 +30,7 @@ public final class LogMel {
     int frames = samples.length / HOP;
     float[] features = new float[BANDS * frames];
     float[] column = new float[BANDS];
+    double[] spectrum = new double[WINDOW];
     int constantUntil = 0;
     while (constantUntil < samples.length && samples[constantUntil] == samples[0]) {
       constantUntil++;
@@ -38,7 +39,7 @@ public final class LogMel {
     for (int frame = 0; frame < frames; frame++) {
       // Frames within leading padding are all alike, and a short turn is mostly padding.
       if (frame == 0 || frame * HOP + WINDOW / 2 > constantUntil) {
-        analyse(samples, frame * HOP - WINDOW / 2, column);
+        analyse(samples, frame * HOP - WINDOW / 2, spectrum, column);
       }
       for (int band = 0; band < BANDS; band++) {
         features[band * frames + frame] = column[band];
@@ -51,8 +52,7 @@ public final class LogMel {
     return features;
   }
 
-  private void analyse(float[] samples, int start, float[] column) {
-    double[] spectrum = new double[WINDOW];
+  private void analyse(float[] samples, int start, double[] spectrum, float[] column) {
     int last = samples.length - 1;
     for (int i = 0; i < WINDOW; i++) {
       int at = Math.abs(start + i);
