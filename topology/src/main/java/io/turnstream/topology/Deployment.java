@@ -103,7 +103,9 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     config.put("max.task.idle.ms", -1);
     // The default of 45 s would be the end of every call on a dead instance.
     config.put("session.timeout.ms", 6_000);
-    config.put("heartbeat.interval.ms", 1_000);
+    // The others hear of a death at their next heartbeat, and restore after their present fetch.
+    config.put("heartbeat.interval.ms", 250);
+    forConsumer(config, StreamsConfig.RESTORE_CONSUMER_PREFIX, "fetch.max.wait.ms", 100);
     config.putAll(kafka);
     return config;
   }
@@ -118,10 +120,14 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     return main.getOrDefault("isolation.level", "read_uncommitted");
   }
 
-  /** A key for the main consumer alone would win over the user's key for all consumers. */
   private void forMainConsumer(Map<String, Object> config, String key, int value) {
+    forConsumer(config, StreamsConfig.MAIN_CONSUMER_PREFIX, key, value);
+  }
+
+  /** A key for one consumer alone would win over the user's key for all consumers. */
+  private void forConsumer(Map<String, Object> config, String prefix, String key, int value) {
     if (!kafka.containsKey(key) && !kafka.containsKey(StreamsConfig.consumerPrefix(key))) {
-      config.put(StreamsConfig.mainConsumerPrefix(key), value);
+      config.put(prefix + key, value);
     }
   }
 

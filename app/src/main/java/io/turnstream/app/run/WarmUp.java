@@ -16,32 +16,38 @@ import io.turnstream.schemas.Topic;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Runs the sample call before an instance joins, so that no real call waits for class loading. */
+/**
+ * Runs copies of the sample call before an instance joins. Its first real work may be a dead
+ * instance's backlog, which should not wait for classes to be loaded and compiled.
+ */
 final class WarmUp {
   private static final Logger LOG = LoggerFactory.getLogger(WarmUp.class);
   private static final ReadOptions LIKE_LIVE = new ReadOptions(300, true, 20);
   private static final int LENGTH_MS = 12_000;
+  private static final int CALLS = 8;
 
   private WarmUp() {}
 
   /** Plug-ins are left out: they should see no call that was never made. */
   static void run(Models models, Path scratch) throws IOException {
     Engine engine = new Engine(models.with(List.of()), CallSettings.DEFAULTS, Runnable::run);
-    Call call = engine.open("warm-up");
+    List<Call> calls = IntStream.range(0, CALLS).mapToObj(i -> engine.open("warm-up")).toList();
     try (CallReader reader = new CallReader(SampleCall.unpackTo(scratch), LIKE_LIVE)) {
       while (reader.positionMs() < LENGTH_MS && !reader.finished()) {
         for (CallInput input : reader.next()) {
-          call.accept(
-              (CallInput) SingleObject.decode(Topic.CALL_INPUT, SingleObject.encode(input)));
+          byte[] encoded = SingleObject.encode(input);
+          for (Call call : calls) {
+            call.accept((CallInput) SingleObject.decode(Topic.CALL_INPUT, encoded));
+          }
         }
-        engine.run(List.of(call));
-        for (Output output : call.takeOutputs()) {
-          SingleObject.encode(output.record());
-          if (output.record() instanceof CallSignal s && s.getReason() == Reason.MODEL_FAILED) {
-            LOG.warn("In the warm-up, {}", s.getMessage());
+        for (Call call : calls) {
+          // One at a time, so that a model that hangs holds up the start only once.
+          engine.run(List.of(call));
+          if (!takeOutputs(call)) {
             return;
           }
         }
@@ -49,6 +55,18 @@ final class WarmUp {
     } catch (Rejection e) {
       throw new IllegalStateException("the sample call was refused", e);
     }
-    engine.restore(call.id(), call.snapshot());
+    calls.forEach(call -> engine.restore(call.id(), call.snapshot()));
+  }
+
+  /** Returns false if a model has failed. */
+  private static boolean takeOutputs(Call call) {
+    for (Output output : call.takeOutputs()) {
+      SingleObject.encode(output.record());
+      if (output.record() instanceof CallSignal s && s.getReason() == Reason.MODEL_FAILED) {
+        LOG.warn("In the warm-up, {}", s.getMessage());
+        return false;
+      }
+    }
+    return true;
   }
 }
