@@ -19,15 +19,13 @@ import org.apache.kafka.common.errors.InterruptException;
  * every batch; those far behind take turns.
  */
 final class Batcher {
-
   private static final int PROMPT_MS = Limits.CHUNK_MS + 200;
   private static final int CATCH_UP_CALLS = 16;
   private static final int CATCH_UP_MS = 8_000;
   private static final int LONGEST_SLICE_MS = 2_000;
-
   private static final int HOLDING_STEP_MS = 20;
 
-  /** About a minute of a G.711 call. Past either weight the thread stops reading. */
+  /** Past either weight the thread stops reading. A live call is {@link SetAside} long before. */
   private static final int MOST_CALL_WEIGHT = 512 << 10;
 
   private static final int MOST_THREAD_WEIGHT = 4 << 20;

@@ -101,7 +101,6 @@ final class CallProcessor implements Processor<byte[], byte[], byte[], Sinks.Out
 
   private void upkeep(long wallMs) {
     recoverOnce(wallMs);
-
     long undecidedMs = 0;
     for (Iterator<LiveCall> each = roster.calls().iterator(); each.hasNext(); ) {
       LiveCall live = each.next();

@@ -2,6 +2,7 @@ package io.turnstream.topology;
 
 import static io.turnstream.schemas.Party.CALLER;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.tuple;
 
 import io.turnstream.engine.Script;
 import io.turnstream.schemas.CallInput;
@@ -24,10 +25,12 @@ import org.apache.kafka.common.utils.Bytes;
 import org.junit.jupiter.api.Test;
 
 /**
- * Each release left a changelog with every kind of row: one call in mid-sentence, and one ended.
+ * Each release left a changelog with every kind of row: a call in mid-sentence, one ended and one
+ * set aside.
  */
 class ReleasedStoreTest {
   private static final int CUT_MS = 4_600;
+  private static final long FAST_MS = 400_000;
 
   private final List<CallInput> log =
       new Script(8_000)
@@ -39,7 +42,8 @@ class ReleasedStoreTest {
   void aReleasedChangelogResumesItsCallInMidSentence() throws Exception {
     for (Path file : Fixtures.of("changelog.base64", this::changelogOfToday)) {
       SimulatedTask task = new SimulatedTask(true);
-      writeFirstPart(task);
+      writeFastCall(task);
+      writeOtherCalls(task);
       for (String row : Files.readAllLines(file)) {
         String[] parts = row.split(" ", -1);
         task.changelog.put(Bytes.wrap(decode(parts[0])), decode(parts[1]));
@@ -49,7 +53,7 @@ class ReleasedStoreTest {
 
       log.subList(cut(), log.size()).forEach(input -> task.write("open", input));
       task.write("ended", log.get(1));
-      task.runFor(1_000);
+      task.runFor(10_000);
 
       assertThat(task.delivered(TurnEvent.class))
           .noneMatch(event -> event.getType() == TurnEventType.TURN_STARTED)
@@ -57,8 +61,10 @@ class ReleasedStoreTest {
           .extracting(TurnEvent::getText)
           .containsExactly("i lost my debit card yesterday");
       assertThat(task.delivered(CallSignal.class))
-          .extracting(CallSignal::getType)
-          .containsExactly(SignalType.CALL_ENDED);
+          .extracting(CallSignal::getCallId, CallSignal::getType, CallSignal::getAtMs)
+          .containsExactlyInAnyOrder(
+              tuple("open", SignalType.CALL_ENDED, 8_000L),
+              tuple("fast", SignalType.CALL_ENDED, FAST_MS));
       assertThat(task.delivered(DeadLetter.class))
           .extracting(DeadLetter::getFault)
           .containsExactly(Fault.CALL_ENDED);
@@ -67,7 +73,13 @@ class ReleasedStoreTest {
 
   private String changelogOfToday() {
     SimulatedTask task = new SimulatedTask(true);
-    writeFirstPart(task);
+    writeFastCall(task);
+    task.mostRereads = 0;
+    task.runFor(30_000);
+    // A few more records bring a snapshot, which lets the journal of those before be deleted.
+    task.mostRereads = 100;
+    task.runFor(1_000);
+    writeOtherCalls(task);
     while (task.hasInput()) {
       task.processOne();
       task.pass(50);
@@ -79,7 +91,15 @@ class ReleasedStoreTest {
         .collect(Collectors.joining());
   }
 
-  private void writeFirstPart(SimulatedTask task) {
+  private static void writeFastCall(SimulatedTask task) {
+    task.write("fast", new Script(0).set("call.idle.ms", 0).log().get(0));
+    for (long ms = 100; ms <= FAST_MS; ms += 100) {
+      task.write("fast", CallInputs.advance(ms));
+    }
+    task.write("fast", CallInputs.end(Outcome.ENDED));
+  }
+
+  private void writeOtherCalls(SimulatedTask task) {
     task.write("ended", CallInputs.end(Outcome.ENDED));
     log.subList(0, cut()).forEach(input -> task.write("open", input));
   }

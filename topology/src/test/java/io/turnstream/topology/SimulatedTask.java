@@ -39,6 +39,7 @@ final class SimulatedTask {
   long inputBytes;
   boolean modelsHang;
   int rereads;
+  int mostRereads = Integer.MAX_VALUE;
   long firstRetained;
 
   private final boolean exactlyOnce;
@@ -171,7 +172,7 @@ final class SimulatedTask {
       throw new OffsetOutOfRangeException(Map.of());
     }
     // A real consumer often has nothing in hand.
-    if (++rereads % 500 == 0) {
+    if (rereads >= mostRereads || ++rereads % 500 == 0) {
       return null;
     }
     Record<byte[], byte[]> record = input.get((int) offset);
