@@ -82,7 +82,8 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     // The broker gathers each batch: one fetch for it costs far less than one for every chunk.
     forMainConsumer(config, "fetch.min.bytes", 1 << 20);
     forMainConsumer(config, "fetch.max.wait.ms", batchMs);
-    forMainConsumer(config, "max.poll.records", Pace.MOST_RECORDS);
+    // Streams shares its time among the partitions of one poll, so a backlog's poll must span them.
+    forMainConsumer(config, "max.poll.records", 20_000);
     // Nothing is punctuated during a poll, and a call that waited for a model resumes from that.
     config.put("poll.ms", POLL_MS);
     config.put("num.stream.threads", streamThreads());

@@ -1,10 +1,11 @@
 package io.turnstream.topology;
 
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
 /** When a stream thread runs a batch, and when it commits. All of the thread's tasks share it. */
 final class Pace {
-  static final int MOST_RECORDS = 2_000;
+  private static final int MOST_RECORDS = 2_000;
   private static final int COMMIT_EVERY_MS = 250;
   private static final long TICK_WAIT_NANOS = 200_000;
 
@@ -13,6 +14,7 @@ final class Pace {
   private final int overdueMs;
   private int records;
   private long lastRunMs;
+  private long lastRunTookMs;
   private long lastTickMs;
   private long lastCommitMs;
   private boolean justRan;
@@ -66,13 +68,16 @@ final class Pace {
     return true;
   }
 
+  /** Counted from the end of a batch, or slow ones would leave no time between them to read. */
   private boolean isOverdue(long wallMs) {
-    return Math.abs(wallMs - lastRunMs) > overdueMs;
+    return Math.abs(wallMs - lastRunMs) > lastRunTookMs + overdueMs;
   }
 
   private void run(long wallMs) {
     records = 0;
     lastRunMs = wallMs;
+    long startNanos = System.nanoTime();
     batcher.run();
+    lastRunTookMs = TimeUnit.NANOSECONDS.toMillis(System.nanoTime() - startNanos);
   }
 }
