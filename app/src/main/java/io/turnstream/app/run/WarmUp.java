@@ -15,8 +15,8 @@ import io.turnstream.schemas.SingleObject;
 import io.turnstream.schemas.Topic;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -35,38 +35,41 @@ final class WarmUp {
   /** Plug-ins are left out: they should see no call that was never made. */
   static void run(Models models, Path scratch) throws IOException {
     Engine engine = new Engine(models.with(List.of()), CallSettings.DEFAULTS, Runnable::run);
-    List<Call> calls = IntStream.range(0, CALLS).mapToObj(i -> engine.open("warm-up")).toList();
+    List<List<CallInput>> ticks = new ArrayList<>();
     try (CallReader reader = new CallReader(SampleCall.unpackTo(scratch), LIKE_LIVE)) {
       while (reader.positionMs() < LENGTH_MS && !reader.finished()) {
-        for (CallInput input : reader.next()) {
-          byte[] encoded = SingleObject.encode(input);
-          for (Call call : calls) {
-            call.accept((CallInput) SingleObject.decode(Topic.CALL_INPUT, encoded));
-          }
-        }
-        for (Call call : calls) {
-          // One at a time, so that a model that hangs holds up the start only once.
-          engine.run(List.of(call));
-          if (!takeOutputs(call)) {
-            return;
-          }
+        ticks.add(List.copyOf(reader.next()));
+      }
+    }
+    try {
+      // One after another, so that a model that hangs is asked only once.
+      for (int i = 0; i < CALLS; i++) {
+        if (!play(engine, ticks)) {
+          return;
         }
       }
     } catch (Rejection e) {
       throw new IllegalStateException("the sample call was refused", e);
     }
-    calls.forEach(call -> engine.restore(call.id(), call.snapshot()));
   }
 
-  /** Returns false if a model has failed. */
-  private static boolean takeOutputs(Call call) {
-    for (Output output : call.takeOutputs()) {
-      SingleObject.encode(output.record());
-      if (output.record() instanceof CallSignal s && s.getReason() == Reason.MODEL_FAILED) {
-        LOG.warn("In the warm-up, {}", s.getMessage());
-        return false;
+  /** Returns false as soon as a model has failed. */
+  private static boolean play(Engine engine, List<List<CallInput>> ticks) throws Rejection {
+    Call call = engine.open("warm-up");
+    for (List<CallInput> tick : ticks) {
+      for (CallInput input : tick) {
+        call.accept((CallInput) SingleObject.decode(Topic.CALL_INPUT, SingleObject.encode(input)));
+      }
+      engine.run(List.of(call));
+      for (Output output : call.takeOutputs()) {
+        SingleObject.encode(output.record());
+        if (output.record() instanceof CallSignal s && s.getReason() == Reason.MODEL_FAILED) {
+          LOG.warn("In the warm-up, {}", s.getMessage());
+          return false;
+        }
       }
     }
+    engine.restore(call.id(), call.snapshot());
     return true;
   }
 }
