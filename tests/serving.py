@@ -39,3 +39,9 @@ def await_ready(process):
             threading.Thread(target=sys.stderr.writelines, args=[process.stderr], daemon=True).start()
             return Server(*ready.groups())
     raise AssertionError("serve ended before it was ready")
+
+
+def sample_tracks():
+    """The sample call's caller and agent, each as mu-law at 8 kHz."""
+    stereo = SAMPLE_CALL.read_bytes().partition(b"data")[2][4:]
+    return stereo[0::2], stereo[1::2]
