@@ -1,7 +1,7 @@
 package io.turnstream.connectors.gateway.rtp;
 
+import io.turnstream.connectors.gateway.wire.AudioFormat;
 import java.util.Arrays;
-import java.util.stream.LongStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -24,8 +24,9 @@ public final class JitterBuffer {
   private static final long NONE = Long.MAX_VALUE;
 
   private final short[] ring = new short[CAPACITY];
+  private final AudioFormat format;
   private final byte silence;
-  private byte[] previous = new byte[0];
+  private byte[] previous;
   private long taken;
   private @Nullable RtpPacket last;
   private long lastAt;
@@ -34,8 +35,10 @@ public final class JitterBuffer {
   private long windowStart;
   private long leastDelay = NONE;
 
-  public JitterBuffer(byte silence) {
-    this.silence = silence;
+  public JitterBuffer(AudioFormat format) {
+    this.format = format;
+    previous = format.encode(new float[LossConcealment.CONTEXT]);
+    silence = previous[0];
     Arrays.fill(ring, MISSING);
   }
 
@@ -63,12 +66,7 @@ public final class JitterBuffer {
 
   /** Returns whether the next samples have all come. */
   public boolean has(int count) {
-    for (long i = taken; i < taken + count; i++) {
-      if (ring[slot(i)] == MISSING) {
-        return false;
-      }
-    }
-    return true;
+    return run(0, count, true) == count;
   }
 
   /** Returns whether any audio waits to be taken. */
@@ -76,25 +74,57 @@ public final class JitterBuffer {
     return hasAnyBefore(taken + CAPACITY);
   }
 
-  /**
-   * Returns the next samples. A short hole repeats what came before it, because silence there would
-   * pass for the end of speech. Any other is silence.
-   */
+  /** Returns the next samples. A short hole is concealed, and any other is silence. */
   public byte[] take(int count) {
-    boolean conceal = previous.length == count && hasAnyBefore(taken + count + MAX_CONCEALED);
-    byte[] samples = new byte[count];
+    int known = previous.length;
+    byte[] window = Arrays.copyOf(previous, known + count);
     for (int i = 0; i < count; i++) {
-      int slot = slot(taken++);
-      byte filler = conceal ? previous[i] : silence;
-      samples[i] = ring[slot] == MISSING ? filler : (byte) ring[slot];
-      ring[slot] = MISSING;
+      window[known + i] = sampleAt(taken + i);
     }
-    previous = samples;
-    return samples.clone();
+    boolean sounding = previous[known - 1] != silence;
+    if (sounding && !has(count) && hasAnyBefore(taken + count + MAX_CONCEALED)) {
+      conceal(window, count);
+    }
+    for (int i = 0; i < count; i++) {
+      ring[slot(taken++)] = MISSING;
+    }
+    previous = Arrays.copyOfRange(window, count, window.length);
+    return Arrays.copyOfRange(window, known, window.length);
+  }
+
+  /** Conceals the first hole among the samples that are being taken, which end the window. */
+  private void conceal(byte[] window, int count) {
+    int known = window.length - count;
+    int from = run(0, count, true);
+    int to = run(from, count + MAX_CONCEALED, false);
+    int end = run(to, to + LossConcealment.CONTEXT, true);
+    byte[] around = Arrays.copyOf(window, known + end);
+    for (int i = to; i < end; i++) {
+      around[known + i] = sampleAt(taken + i);
+    }
+    float[] audio = format.decode(around);
+    LossConcealment.fill(audio, known + from, known + to, end - to);
+    System.arraycopy(
+        format.encode(audio), known + from, window, known + from, Math.min(to, count) - from);
+  }
+
+  /**
+   * Returns where a run of present or of missing samples ends, counted from the next to be taken.
+   */
+  private int run(int from, int limit, boolean present) {
+    int end = from;
+    while (end < limit && (ring[slot(taken + end)] != MISSING) == present) {
+      end++;
+    }
+    return end;
+  }
+
+  private byte sampleAt(long sample) {
+    return ring[slot(sample)] == MISSING ? silence : (byte) ring[slot(sample)];
   }
 
   private boolean hasAnyBefore(long end) {
-    return LongStream.range(taken, end).anyMatch(i -> ring[slot(i)] != MISSING);
+    return run(0, (int) (end - taken), false) < end - taken;
   }
 
   private long place(RtpPacket packet, int length, long arrival) {

@@ -49,8 +49,8 @@ final class RecordedAudio {
     this.leg = leg;
     this.parties = parties;
     format = new AudioFormat(encoding, 8_000);
-    byte silence = format.encode(new float[1])[0];
-    buffers = List.of(new JitterBuffer(silence), new JitterBuffer(silence));
+
+    buffers = List.of(new JitterBuffer(format), new JitterBuffer(format));
     zeroMs = nowMs + START_MS;
   }
 

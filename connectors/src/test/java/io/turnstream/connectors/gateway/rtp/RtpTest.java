@@ -1,7 +1,9 @@
 package io.turnstream.connectors.gateway.rtp;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
+import io.turnstream.connectors.gateway.wire.AudioFormat;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -39,12 +41,14 @@ class RtpTest {
         }
       }
     }
+    int[] played = play(arrivals, expected.length);
     for (int i = 1; i < expected.length - 2; i++) {
-      if (expected[i] == 0 && expected[i + 1] + expected[i + 2] > 0) {
-        expected[i] = expected[i - 1];
+      if (expected[i] == 0 && expected[i - 1] > 0 && expected[i + 1] + expected[i + 2] > 0) {
+        assertThat(played[i]).as("concealed frame %d", i).isPositive();
+        expected[i] = played[i];
       }
     }
-    assertThat(play(arrivals, expected.length)).isEqualTo(expected);
+    assertThat(played).isEqualTo(expected);
   }
 
   @ParameterizedTest
@@ -60,6 +64,25 @@ class RtpTest {
             .toList();
     assertThat(play(arrivals, 200))
         .endsWith(IntStream.range(wholeFrom, 200).map(RtpTest::value).toArray());
+  }
+
+  @Test
+  void aLostPacketOfAVowelIsBridgedAtItsPitch() {
+    float[] vowel = new float[5 * FRAME];
+    for (int i = 0; i < vowel.length; i++) {
+      vowel[i] = (float) (Math.sin(2 * Math.PI * i / 67) + Math.sin(6 * Math.PI * i / 67)) / 4;
+    }
+    byte[] sent = AudioFormat.TELEPHONE.encode(vowel);
+    JitterBuffer buffer = new JitterBuffer(AudioFormat.TELEPHONE);
+    for (int i : new int[] {0, 1, 3, 4}) {
+      buffer.add(
+          packet(i, i * FRAME, 1),
+          Arrays.copyOfRange(sent, i * FRAME, (i + 1) * FRAME),
+          (long) i * FRAME);
+    }
+    buffer.take(2 * FRAME);
+    assertThat(AudioFormat.TELEPHONE.decode(buffer.take(FRAME)))
+        .containsExactly(Arrays.copyOfRange(vowel, 2 * FRAME, 3 * FRAME), within(0.02f));
   }
 
   @Test
@@ -91,7 +114,7 @@ class RtpTest {
   @Test
   void anyBytesAreAPacketOrNothing() {
     Random random = new Random(1);
-    JitterBuffer buffer = new JitterBuffer((byte) 0);
+    JitterBuffer buffer = new JitterBuffer(AudioFormat.TELEPHONE);
     RtpKeys keys = new RtpKeys();
     int read = 0;
     for (int i = 0; i < 100_000; i++) {
@@ -113,7 +136,7 @@ class RtpTest {
   }
 
   private static int value(int number) {
-    return 1 + number % 127;
+    return 1 + number % 126;
   }
 
   private static RtpPacket packet(int number, int timestamp, int ssrc) {
@@ -126,14 +149,14 @@ class RtpTest {
   private static int[] play(List<Arrival> arrivals, int frames) {
     Deque<Arrival> waiting =
         new ArrayDeque<>(arrivals.stream().sorted(Comparator.comparingLong(Arrival::at)).toList());
-    JitterBuffer buffer = new JitterBuffer((byte) 0);
+    JitterBuffer buffer = new JitterBuffer(AudioFormat.TELEPHONE);
     int[] played = new int[frames];
     for (int i = 0; i < frames; i++) {
       while (!waiting.isEmpty() && waiting.peek().at <= (long) i * FRAME + WAIT) {
         Arrival next = waiting.remove();
         buffer.add(next.packet, next.packet.payload(), next.at);
       }
-      played[i] = buffer.take(FRAME)[0];
+      played[i] = Byte.toUnsignedInt(buffer.take(FRAME)[0]) % 255; // Silence is 255.
     }
     return played;
   }
