@@ -130,7 +130,7 @@ class EndpointingTest {
   void aCallPicksItsProfileAndOneThatIsMissingLeavesTheDefaults() {
     script.says(CALLER, 1_920, 3_200, "my card");
     long usualMs = waitMs(script);
-    Fusion patient = Profile.SHIPPED.fusion(Evidence.Sources.TEXT).priced(0.001);
+    Fusion patient = Profile.SHIPPED.fusion(Evidence.Sources.TEXT).priceTimes(0.005);
     Models with =
         models.with(Map.of("claims", new Profile(1, Map.of(Evidence.Sources.TEXT, patient))));
 

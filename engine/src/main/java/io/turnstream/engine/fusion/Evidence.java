@@ -2,6 +2,7 @@ package io.turnstream.engine.fusion;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.plugin.EndpointSignal;
 import io.turnstream.engine.text.Words;
 import java.util.List;
@@ -35,6 +36,7 @@ public record Evidence(
   /** No model is believed beyond these odds. */
   private static final double SCORE_FLOOR = 0.01;
 
+  private static final int LATEST_WORDS = 8;
   private static final int HASH_MASK = (1 << 24) - 1;
 
   /** Which of the two everyday sources have a score. Each case has weights of its own. */
@@ -57,36 +59,37 @@ public record Evidence(
       case BIAS -> 1;
       case TEXT -> logOdds(textScore);
       case PROJECTION -> logOdds(projectionScore);
+      case TEXT_IF_TALKATIVE -> logOdds(textScore) * value(Feature.TALKATIVE);
+      case PROJECTION_IF_TALKATIVE -> logOdds(projectionScore) * value(Feature.TALKATIVE);
       case AUDIO -> logOdds(audioScore);
       case AUDIO_ASKED -> audioScore == null ? 0 : 1;
       default -> measures.getOrDefault(feature, 0.0);
     };
   }
 
-  /** Returns hashes of the turn's last and first words, and of the prompt's last. */
+  /**
+   * Returns hashes of how the turn begins and ends, of its latest words, and of the prompt's end.
+   */
   public List<Integer> phrases() {
     List<String> words = textScore == null ? List.of() : Words.spoken(text);
     if (words.isEmpty()) {
       return List.of();
     }
-    return Stream.of(
-            "ends " + last(words, 1),
-            "ends " + last(words, 2),
-            "ends " + last(words, 3),
+    Stream<String> placed =
+        Stream.of(
+            "ends " + Words.last(words, 1),
+            "ends " + Words.last(words, 2),
+            "ends " + Words.last(words, 3),
             "begins " + words.get(0),
             "begins " + words.subList(0, Math.min(2, words.size())),
-            "answers " + last(Words.spoken(prompt), 2))
+            "answers " + Words.last(Words.spoken(prompt), 2));
+    return Stream.concat(placed, Words.last(words, LATEST_WORDS).stream())
         .map(phrase -> (int) SchemaNormalization.fingerprint64(phrase.getBytes(UTF_8)) & HASH_MASK)
         .distinct()
         .toList();
   }
 
-  private static List<String> last(List<String> words, int count) {
-    return words.subList(Math.max(0, words.size() - count), words.size());
-  }
-
   public static double logOdds(@Nullable Float score) {
-    double p = score == null ? 0.5 : Math.max(SCORE_FLOOR, Math.min(1 - SCORE_FLOOR, score));
-    return StrictMath.log(p / (1 - p));
+    return score == null ? 0 : Probabilities.logOdds(score, SCORE_FLOOR);
   }
 }

@@ -15,6 +15,11 @@ public enum Feature {
   CALLER_END_RATE,
   /** The mean logarithm of this caller's pauses so far, against a usual pause. */
   CALLER_PAUSE_LENGTH,
+  /** From zero towards one as this caller makes pauses, which tells talk from short answers. */
+  TALKATIVE,
+  /** Two models' log-odds times that: words tell the most in answers, and projection in talk. */
+  TEXT_IF_TALKATIVE,
+  PROJECTION_IF_TALKATIVE,
   /** The text model's mean log-odds at this caller's real turn ends so far, against the usual. */
   CALLER_END_TEXT,
   /** One if the turn opens the call, and so answers nothing. */

@@ -12,16 +12,16 @@ import java.util.stream.Stream;
  * @param phrases more such weights, by a phrase's hash
  * @param pause the weights of the logarithm of a pause's median length
  * @param shape how tightly pauses gather around that median
- * @param price how many cut-offs a wait of one second after a turn's end is worth
+ * @param doubt how steeply the price rises where words have said little at turn ends
  */
 public record Fusion(
     Map<Feature, Double> end,
     Map<Integer, Double> phrases,
     Map<Feature, Double> pause,
     double shape,
-    double price) {
+    Price price,
+    double doubt) {
   private static final double MOST_WEIGHT = 100;
-  private static final double PRICE_OF_DOUBT = 0.6;
 
   public Fusion {
     end = new TreeMap<>(end);
@@ -31,8 +31,7 @@ public record Fusion(
         Stream.of(end, phrases, pause)
             .flatMap(weights -> weights.values().stream())
             .allMatch(weight -> Math.abs(weight) <= MOST_WEIGHT);
-    if (!sane
-        || !(shape > 0 && shape <= MOST_WEIGHT && price > 0 && price < Double.POSITIVE_INFINITY)) {
+    if (!sane || !(shape > 0 && shape <= MOST_WEIGHT && doubt >= 0 && doubt <= 4)) {
       throw new IllegalArgumentException("a weight is out of range");
     }
   }
@@ -49,15 +48,13 @@ public record Fusion(
     return new SilenceForecast(logOdds, sum(pause, evidence), shape);
   }
 
-  /** Where the words have said little at this caller's turn ends, waiting for them costs more. */
-  public double priceIn(Evidence evidence) {
-    return evidence.textScore() == null
-        ? price
-        : price * StrictMath.exp(-PRICE_OF_DOUBT * evidence.value(Feature.CALLER_END_TEXT));
+  /** Without the rise, a price that suits service calls would make small talk wait too long. */
+  public Price priceIn(Evidence evidence) {
+    return price.times(StrictMath.exp(-doubt * evidence.value(Feature.CALLER_END_TEXT)));
   }
 
-  public Fusion priced(double newPrice) {
-    return new Fusion(end, phrases, pause, shape, newPrice);
+  public Fusion priceTimes(double factor) {
+    return new Fusion(end, phrases, pause, shape, price.times(factor), doubt);
   }
 
   private static double sum(Map<Feature, Double> weights, Evidence evidence) {

@@ -38,14 +38,13 @@ public record SilenceForecast(double logOdds, double logMedian, double shape) {
 
   /**
    * Returns the wait that minimises the expected cut-offs plus the price of the expected waiting.
-   * The price grows faster than the wait, as a caller's impatience does.
    */
-  public int cheapestWaitMs(double price, int mostMs) {
-    double forOneSecond = price * StrictMath.exp(logOdds);
+  public int cheapestWaitMs(Price price, int mostMs) {
+    double odds = StrictMath.exp(logOdds);
     int best = 0;
     double least = 1 + SHORTER_PAUSES;
     for (int ms = SHORTEST_PAUSE_MS; ms <= LONGEST_SEARCH_MS; ms += STEP_MS) {
-      double waiting = forOneSecond * ms / 1000 * Math.sqrt(ms / 1000.0);
+      double waiting = odds * price.of(ms);
       if (waiting >= least) {
         break;
       }

@@ -1,5 +1,6 @@
 package io.turnstream.engine.signals;
 
+import io.turnstream.engine.context.Probabilities;
 import io.turnstream.schemas.Answerer;
 import java.util.Map;
 import java.util.stream.Stream;
@@ -33,8 +34,7 @@ record AnswererEvidence(
     if (byWords == null) {
       return logOdds;
     }
-    double human = Math.max(0.002, Math.min(0.998, byWords.getOrDefault(Answerer.HUMAN, 0f)));
-    return logOdds + StrictMath.log((1 - human) / human);
+    return logOdds - Probabilities.logOdds(byWords.getOrDefault(Answerer.HUMAN, 0f), 0.002);
   }
 
   /** Returns the likeliest kind of recording. Without words, that is voicemail. */

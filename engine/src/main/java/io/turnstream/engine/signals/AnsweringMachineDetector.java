@@ -139,7 +139,7 @@ public final class AnsweringMachineDetector {
 
   private String shownWords() {
     List<String> words = latestWords();
-    return String.join(" ", words.subList(Math.max(0, words.size() - SHOWN_WORDS), words.size()));
+    return String.join(" ", Words.last(words, SHOWN_WORDS));
   }
 
   public void update(

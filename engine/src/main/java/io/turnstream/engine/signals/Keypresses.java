@@ -4,12 +4,13 @@ import io.turnstream.engine.context.CallContext;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import io.turnstream.schemas.SignalType;
+import io.turnstream.schemas.internal.Keypad;
 import java.util.ArrayList;
 import java.util.List;
 
 /** Reports keypresses, once each even when the carrier both plays and reports them. */
 public final class Keypresses {
-  private static final int SAME_PRESS_MS = 700;
+
   private static final int REMEMBERED = 16;
 
   private record Press(char key, Reason source, long atMs) {}
@@ -26,7 +27,7 @@ public final class Keypresses {
   }
 
   private boolean pairUp(Press press) {
-    unmatched.removeIf(earlier -> press.atMs() - earlier.atMs() > SAME_PRESS_MS);
+    unmatched.removeIf(earlier -> press.atMs() - earlier.atMs() > Keypad.SAME_PRESS_MS);
     for (int i = 0; i < unmatched.size(); i++) {
       if (unmatched.get(i).key() == press.key() && unmatched.get(i).source() != press.source()) {
         unmatched.remove(i);

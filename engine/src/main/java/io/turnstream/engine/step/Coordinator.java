@@ -10,6 +10,7 @@ import io.turnstream.engine.speech.SpeechDetector;
 import io.turnstream.engine.speech.ToneAndEchoFilter;
 import io.turnstream.engine.text.Dictation;
 import io.turnstream.engine.text.Language;
+import io.turnstream.engine.text.Words;
 import io.turnstream.engine.transcript.RecogniserState;
 import io.turnstream.engine.transcript.TimedText;
 import io.turnstream.engine.transcript.Utterance;
@@ -236,9 +237,7 @@ final class Coordinator implements TurnListener {
     List<String> words = turn.words();
     return state.turns.endDetector().expectations().expectsDictation(call)
         || !turn.keys().isEmpty()
-        || new Dictation(
-                    state.dialogue.language().orEnglish(call),
-                    words.subList(Math.max(0, words.size() - 3), words.size()))
+        || new Dictation(state.dialogue.language().orEnglish(call), Words.last(words, 3))
                 .digits()
                 .length()
             > 1;

@@ -16,6 +16,10 @@ public final class Words {
   public static final List<String> ORDINALS =
       List.of("tenth first second third fourth fifth sixth seventh eighth ninth".split(" ", -1));
 
+  /** The scripts that are written without spaces, for use in a pattern's brackets. */
+  public static final String UNSPACED_SCRIPTS =
+      "\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}\\p{IsThai}\\p{IsLao}\\p{IsKhmer}\\p{IsMyanmar}";
+
   private static final String LETTER = "[\\p{L}\\p{M}\\p{Nl}\\p{No}]";
   private static final Pattern UNSPOKEN_MARK =
       Pattern.compile("[\\x{300}-\\x{36f}\\x{93c}\\x{200c}\\x{200d}\\x{ad}]");
@@ -37,9 +41,7 @@ public final class Words {
   private static final Pattern DOLLARS = Pattern.compile("\\$([0-9][0-9,.]*)");
   private static final Pattern TOKEN =
       Pattern.compile("(\\p{Nd})(?:st|nd|rd|th)(?!" + LETTER + ")|(\\p{Nd})|" + LETTER + "+");
-  private static final Pattern UNSPACED =
-      Pattern.compile(
-          "[\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}\\p{IsThai}\\p{IsLao}\\p{IsKhmer}\\p{IsMyanmar}]");
+  private static final Pattern UNSPACED = Pattern.compile("[" + UNSPACED_SCRIPTS + "]");
   private static final Pattern PLAIN = Pattern.compile("[a-z]+");
 
   private Words() {}
@@ -66,6 +68,11 @@ public final class Words {
       }
     }
     return words;
+  }
+
+  /** Returns at most so many of the last words. */
+  public static List<String> last(List<String> words, int count) {
+    return words.subList(Math.max(0, words.size() - count), words.size());
   }
 
   /** Takes out what a recogniser writes for sounds, such as "(coughs)" and "[noise]". */

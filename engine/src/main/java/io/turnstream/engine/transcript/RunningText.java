@@ -16,8 +16,7 @@ final class RunningText {
   /** A character of a script that is written without spaces, or its punctuation. */
   private static final Pattern UNSPACED =
       Pattern.compile(
-          "[\\p{IsHan}\\p{IsHiragana}\\p{IsKatakana}\\p{IsThai}\\p{IsLao}\\p{IsKhmer}\\p{IsMyanmar}"
-              + "\\u3001-\\u303F\\u30FB\\u30FC\\uFF01-\\uFF65]");
+          "[" + Words.UNSPACED_SCRIPTS + "\\u3001-\\u303F\\u30FB\\u30FC\\uFF01-\\uFF65]");
 
   private static final int MOST_PIECES = 48;
 

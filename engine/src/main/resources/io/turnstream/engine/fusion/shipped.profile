@@ -16,7 +16,11 @@
         "CALLER_PAUSE_LENGTH": 1.046
       },
       "shape": 1.714,
-      "price": 0.999
+      "price": {
+        "ofOneSecond": 0.999,
+        "power": 1.5
+      },
+      "doubt": 0
     },
     "PROJECTION": {
       "end": {
@@ -34,7 +38,11 @@
         "CALLER_PAUSE_LENGTH": 1.046
       },
       "shape": 1.714,
-      "price": 0.886
+      "price": {
+        "ofOneSecond": 0.886,
+        "power": 1.5
+      },
+      "doubt": 0
     },
     "TEXT": {
       "end": {
@@ -52,7 +60,11 @@
         "CALLER_PAUSE_LENGTH": 1.25
       },
       "shape": 1.752,
-      "price": 0.154
+      "price": {
+        "ofOneSecond": 0.154,
+        "power": 1.5
+      },
+      "doubt": 0.6
     },
     "TEXT_AND_PROJECTION": {
       "end": {
@@ -71,7 +83,11 @@
         "CALLER_PAUSE_LENGTH": 1.25
       },
       "shape": 1.752,
-      "price": 0.337
+      "price": {
+        "ofOneSecond": 0.337,
+        "power": 1.5
+      },
+      "doubt": 0.6
     }
   }
 }

@@ -66,13 +66,12 @@ public final class TextModel implements TextEndpointer, SpeechClassifier, AutoCl
 
   @Override
   public float takesFloor(List<String> sentence, List<String> words) {
-    return run(Task.OVERLAP, TextVocabulary.last(sentence, SENTENCE_WORDS), words).get(1);
+    return run(Task.OVERLAP, Words.last(sentence, SENTENCE_WORDS), words).get(1);
   }
 
   @Override
   public Map<Answerer, Float> answerer(List<String> prompt, List<String> words) {
-    FloatBuffer probabilities =
-        run(Task.GREETING, TextVocabulary.last(prompt, SENTENCE_WORDS), words);
+    FloatBuffer probabilities = run(Task.GREETING, Words.last(prompt, SENTENCE_WORDS), words);
     Map<Answerer, Float> each = new EnumMap<>(Answerer.class);
     ANSWERERS.forEach(who -> each.put(who, probabilities.get(2 + ANSWERERS.indexOf(who))));
     return each;

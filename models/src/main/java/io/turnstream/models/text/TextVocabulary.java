@@ -2,6 +2,7 @@ package io.turnstream.models.text;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import io.turnstream.engine.text.Words;
 import io.turnstream.models.onnx.ModelException;
 import java.util.ArrayList;
 import java.util.HashMap;
@@ -46,10 +47,10 @@ final class TextVocabulary {
       all.add("[cut]");
     } else {
       all.add("[prompt]");
-      all.addAll(last(prompt, PROMPT_WORDS));
+      all.addAll(Words.last(prompt, PROMPT_WORDS));
     }
     all.add("[" + task.name().toLowerCase(Locale.ROOT) + "]");
-    all.addAll(last(words, TURN_WORDS));
+    all.addAll(Words.last(words, TURN_WORDS));
     long[] encoded = new long[all.size() * PIECES_A_WORD];
     for (int i = 0; i < all.size(); i++) {
       List<Integer> pieces = split(all.get(i));
@@ -77,9 +78,5 @@ final class TextVocabulary {
       pieces.add(id);
     }
     return pieces;
-  }
-
-  static List<String> last(List<String> words, int count) {
-    return words.subList(Math.max(0, words.size() - count), words.size());
   }
 }

@@ -42,9 +42,9 @@ public final class WholeWordTextModel implements TextEndpointer, AutoCloseable {
     long[] tokens =
         Stream.of(
                 List.of("[prompt]"),
-                TextVocabulary.last(Words.spoken(prompt), PROMPT_WORDS),
+                Words.last(Words.spoken(prompt), PROMPT_WORDS),
                 List.of(turn.size() > TURN_WORDS ? "[turn-cut]" : "[turn]"),
-                TextVocabulary.last(turn, TURN_WORDS))
+                Words.last(turn, TURN_WORDS))
             .flatMap(List::stream)
             .mapToLong(word -> ids.getOrDefault(word, 0L))
             .toArray();

@@ -10,5 +10,8 @@ public final class Keypad {
   public static final List<Integer> ROW_HZ = List.of(697, 770, 852, 941);
   public static final List<Integer> COLUMN_HZ = List.of(1209, 1336, 1477, 1633);
 
+  /** A carrier may both play a key's tones and report the key, this far apart. */
+  public static final int SAME_PRESS_MS = 700;
+
   private Keypad() {}
 }

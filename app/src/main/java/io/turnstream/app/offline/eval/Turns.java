@@ -8,12 +8,12 @@ import java.util.List;
 public final class Turns {
   private static final int LONGEST_BACKCHANNEL_MS = 1_000;
   private static final int FLOOR_KEPT_THROUGH_MS = 1_500;
-  private static final int LONGEST_PAUSE_MS = 5_000;
+  public static final int LONGEST_PAUSE_MS = 5_000;
 
   /** How far the agent may reach into a turn's start and its end without interrupting it. */
   private static final int START_OVERLAP_MS = 500;
 
-  private static final int END_OVERLAP_MS = 200;
+  public static final int END_OVERLAP_MS = 200;
 
   private record Stretch(Span span, boolean callers) {}
 

@@ -3,6 +3,7 @@ package io.turnstream.app.offline.tune;
 import io.turnstream.engine.fusion.Evidence;
 import io.turnstream.engine.fusion.Feature;
 import io.turnstream.engine.fusion.Fusion;
+import io.turnstream.engine.fusion.Price;
 import io.turnstream.engine.fusion.SilenceForecast;
 import java.util.Arrays;
 import java.util.Comparator;
@@ -92,7 +93,11 @@ final class FusionFit {
     Map<Integer, Double> phrases = new HashMap<>();
     places.forEach((hash, place) -> phrases.put(hash, rounded(weights[place])));
     List.of(end, pause, phrases).forEach(table -> table.values().removeIf(weight -> weight == 0));
-    return new Fusion(end, phrases, pause, rounded(Math.exp(weights[LOG_SHAPE])), shipped.price());
+    double shape = rounded(Math.exp(weights[LOG_SHAPE]));
+    // Forecasts that were fitted to these calls need no allowance for being wrong about them.
+    return free[Feature.BIAS.ordinal()]
+        ? new Fusion(end, phrases, pause, shape, new Price(shipped.price().ofOneSecond(), 1), 0)
+        : new Fusion(end, phrases, pause, shape, shipped.price(), shipped.doubt());
   }
 
   /** Returns the share of the callers who, when cut off, went on under the reply. */

@@ -28,13 +28,9 @@ public final class SilenceLog implements EndpointSignal {
   public static final int MOST_SILENCES = 200_000;
 
   private static final String PROFILE = "tuning";
-  private static final int LONGEST_PAUSE_MS = 5_000;
 
   /** A caller who goes on this soon after a reply began had not finished. */
   private static final int GOES_ON_WITHIN_MS = 1_500;
-
-  /** An agent that began longer than this before the silence interrupted the caller. */
-  private static final int END_OVERLAP_MS = 200;
 
   private record Seen(Evidence evidence, long readyMs) {}
 
@@ -72,7 +68,13 @@ public final class SilenceLog implements EndpointSignal {
               Feature.PROSODY.forEach(feature -> end.putIfAbsent(feature, 0.0));
               fusions.put(
                   sources,
-                  new Fusion(end, Map.of(), shipped.pause(), shipped.shape(), shipped.price()));
+                  new Fusion(
+                      end,
+                      Map.of(),
+                      shipped.pause(),
+                      shipped.shape(),
+                      shipped.price(),
+                      shipped.doubt()));
             });
     return models.with(List.of(this)).with(Map.of(PROFILE, new Profile(Profile.VERSION, fusions)));
   }
@@ -116,7 +118,7 @@ public final class SilenceLog implements EndpointSignal {
               .orElse(null);
       if (silence == null
           || !holding.contains(stretch)
-          || (reply != null && reply.start() < stretch.end() - END_OVERLAP_MS)) {
+          || (reply != null && reply.start() < stretch.end() - Turns.END_OVERLAP_MS)) {
         continue;
       }
       long pauseMs = next == null ? Long.MAX_VALUE : caller.get(i + 1).start() - stretch.end();
@@ -126,7 +128,7 @@ public final class SilenceLog implements EndpointSignal {
         Span begun = firstEndingAfter(agent, next.start());
         boolean under =
             begun != null && begun.start() > stretch.end() && begun.start() < next.start();
-        if (pauseMs <= LONGEST_PAUSE_MS) {
+        if (pauseMs <= Turns.LONGEST_PAUSE_MS) {
           keep(silence, pauseMs, begun != null && under ? begun.start() - stretch.end() : -1);
         }
       } else if (reply != null) {

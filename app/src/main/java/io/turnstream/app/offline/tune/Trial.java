@@ -1,5 +1,6 @@
 package io.turnstream.app.offline.tune;
 
+import io.turnstream.engine.fusion.Price;
 import io.turnstream.engine.fusion.SilenceForecast;
 import java.util.Arrays;
 import java.util.List;
@@ -21,8 +22,7 @@ final class Trial {
    * @param pauses how many pauses it stands for, which is over one if others like it were hidden
    * @param ends the probability that it was a turn's end
    */
-  record Case(
-      Silence silence, SilenceForecast forecast, double price, double pauses, double ends) {}
+  record Case(Silence silence, SilenceForecast forecast, Price price, double pauses, double ends) {}
 
   /** The share of pauses cut off, in percent, with its 95% interval, and the mean wait. */
   record Result(double cutOff, double low, double high, double meanWaitMs) {}
@@ -65,7 +65,7 @@ final class Trial {
   private double waitMs(Case each, double factor) {
     return Math.max(
         each.silence().readyMs(),
-        each.forecast().cheapestWaitMs(factor * each.price(), mostWaitMs));
+        each.forecast().cheapestWaitMs(each.price().times(factor), mostWaitMs));
   }
 
   /** Resamples whole calls, since one caller's silences are alike. */

@@ -92,7 +92,7 @@ public final class Tuning {
         : tuned.cutOff() > Objects.requireNonNull(goal.budget())) {
       say("%nThat is the nearest to your goal that the words' lag and turn.max.wait.ms allow.");
     }
-    fusions.replaceAll((sources, fusion) -> fusion.priced(fusion.price() * factor));
+    fusions.replaceAll((sources, fusion) -> fusion.priceTimes(factor));
     return new Outcome(new Profile(Profile.VERSION, fusions), report);
   }
 
@@ -166,9 +166,8 @@ public final class Tuning {
     for (Silence silence : silences) {
       FusionFit fit = heldOut.get(silence);
       Fusion shipped = Profile.SHIPPED.fusion(silence.evidence().sources());
-      SilenceForecast best =
-          (fit == null ? shipped : fitted.computeIfAbsent(fit, FusionFit::fusion))
-              .forecast(silence.evidence());
+      Fusion own = fit == null ? shipped : fitted.computeIfAbsent(fit, FusionFit::fusion);
+      SilenceForecast best = own.forecast(silence.evidence());
       double goesOn = fit == null ? 1 : fit.goesOn();
       double pauses = silence.wasCutOff() ? 1 / goesOn : silence.isPause() ? 1 : 0;
       double ends =
@@ -179,7 +178,7 @@ public final class Tuning {
           new Trial.Case(
               silence,
               tuned ? best : shipped.forecast(silence.evidence()),
-              shipped.priceIn(silence.evidence()),
+              (tuned ? own : shipped).priceIn(silence.evidence()),
               pauses,
               ends));
     }

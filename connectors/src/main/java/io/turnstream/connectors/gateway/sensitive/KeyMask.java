@@ -5,6 +5,7 @@ import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.Keypress;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
+import io.turnstream.schemas.internal.Keypad;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.NavigableSet;
@@ -14,9 +15,6 @@ import org.jspecify.annotations.Nullable;
 /** Masks the keys of a sensitive stretch, and knows the masks again when their events come back. */
 final class KeyMask {
   private static final String DIGIT = "0";
-
-  /** A carrier may both play a key's tones and report the key, this far apart. */
-  static final int SAME_PRESS_MS = 700;
 
   private static final int MAX_UNPAIRED = 16;
   private static final int MAX_AWAITED = 1_024;
@@ -54,7 +52,7 @@ final class KeyMask {
   }
 
   private boolean pairsUp(Press press) {
-    unpaired.removeIf(earlier -> press.atMs() - earlier.atMs() > SAME_PRESS_MS);
+    unpaired.removeIf(earlier -> press.atMs() - earlier.atMs() > Keypad.SAME_PRESS_MS);
     for (int i = 0; i < unpaired.size(); i++) {
       if (unpaired.get(i).key().equals(press.key()) && unpaired.get(i).source() != press.source()) {
         unpaired.remove(i);

@@ -12,6 +12,7 @@ import io.turnstream.schemas.Keypress;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import io.turnstream.schemas.SignalType;
+import io.turnstream.schemas.internal.Keypad;
 import java.nio.ByteBuffer;
 import java.util.EnumSet;
 import java.util.HashMap;
@@ -28,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Redactor {
   /** The quiet that closes a stretch. It outlasts an echo, and a carrier's late report of a key. */
-  private static final int TAIL_MS = KeyMask.SAME_PRESS_MS + 50;
+  private static final int TAIL_MS = Keypad.SAME_PRESS_MS + 50;
 
   /** For how long speech that goes on, or noise, can keep a stretch open. */
   private static final int MAX_OVERRUN_MS = 10_000;

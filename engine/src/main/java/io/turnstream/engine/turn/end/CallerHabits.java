@@ -20,6 +20,7 @@ public final class CallerHabits {
   private static final double PRIOR_SILENCES = 2;
 
   private static final double PRIOR_PAUSES = 3;
+  private static final double HALF_TALKATIVE_PAUSES = 4;
   private static final double PRIOR_READ_ENDS = 1.5;
   private static final double USUAL_END_LOG_ODDS = 1.5;
 
@@ -42,6 +43,7 @@ public final class CallerHabits {
         Feature.CALLER_END_RATE,
         StrictMath.log((ends + PRIOR_SILENCES) / (pauses + PRIOR_SILENCES)));
     measures.put(Feature.CALLER_PAUSE_LENGTH, logPauses / (pauses + PRIOR_PAUSES));
+    measures.put(Feature.TALKATIVE, pauses / (pauses + HALF_TALKATIVE_PAUSES));
     measures.put(Feature.CALLER_END_TEXT, readEndsLogOdds / (readEnds + PRIOR_READ_ENDS));
     measures.put(Feature.PAUSES_IN_TURN, StrictMath.log1p(pausesInTurn));
     measures.put(Feature.JUST_CUT_OFF, justCutOff ? 1.0 : 0.0);

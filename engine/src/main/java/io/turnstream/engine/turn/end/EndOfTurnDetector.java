@@ -56,9 +56,16 @@ public final class EndOfTurnDetector {
       EndProposal byKeys = expectations.afterKey(open);
       proposal = proposal.noSoonerThan(byKeys.endAtMs(), byKeys.reason());
     }
-    return proposal == null
-        ? null
-        : proposal.onceWhole(transcription == Transcription.BEHIND, wait.sureAtMs());
+    if (proposal == null) {
+      return null;
+    }
+    // Once all that was asked for has been dictated, no further word is worth a wait.
+    boolean allDictated =
+        expectations.expectsDictation(call)
+            && proposal.reason() == Reason.EXPECTATION
+            && proposal.endAtMs() == turn.speechEndMs();
+    return proposal.onceWhole(
+        transcription == Transcription.BEHIND, allDictated ? 0 : wait.sureAtMs());
   }
 
   private @Nullable EndProposal afterSpeech(OpenTurn open, Transcription transcription) {

@@ -8,6 +8,7 @@ import io.turnstream.engine.text.Dictation;
 import io.turnstream.engine.text.Language;
 import io.turnstream.engine.text.Language.Phrases;
 import io.turnstream.engine.text.PhraseList;
+import io.turnstream.engine.text.Words;
 import io.turnstream.engine.transcript.Utterance;
 import io.turnstream.schemas.AnswerKind;
 import io.turnstream.schemas.Reason;
@@ -121,8 +122,7 @@ public final class Expectations {
   }
 
   private static long waitForPromptedDictationMs(OpenTurn open, Language language) {
-    List<String> prompt = open.dialogue().prompt().answeredWords();
-    prompt = prompt.subList(Math.max(0, prompt.size() - PROMPT_WORDS), prompt.size());
+    List<String> prompt = Words.last(open.dialogue().prompt().answeredWords(), PROMPT_WORDS);
     boolean address =
         language.phrases(Phrases.ADDRESS).occurIn(prompt)
             && !language.phrases(Phrases.YES_OR_NO).occurIn(open.turn().wholeWords())

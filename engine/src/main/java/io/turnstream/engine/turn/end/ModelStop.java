@@ -5,6 +5,7 @@ import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.fusion.Evidence;
 import io.turnstream.engine.fusion.Feature;
 import io.turnstream.engine.fusion.Fusion;
+import io.turnstream.engine.fusion.Price;
 import io.turnstream.engine.fusion.Profile;
 import io.turnstream.engine.fusion.SilenceForecast;
 import io.turnstream.engine.input.Track;
@@ -28,13 +29,13 @@ import org.jspecify.annotations.Nullable;
 /** {@code model}: gathers the evidence about the silence, and chooses the wait by its cost. */
 final class ModelStop implements TurnStopStrategy {
   private static final int LEAD_IN_MS = 500;
-  private static final double DECISIVE_LOG_ODDS = 2;
+  private static final double DECISIVE_LOG_ODDS = 1.5;
   private static final double MOST_PLUGIN_LOG_ODDS = 50;
 
   /** From one end of eagerness to the other, the price of waiting doubles this many times. */
   private static final double EAGERNESS_DOUBLINGS = 8;
 
-  private record Choice(SilenceForecast forecast, double price, int waitMs) {}
+  private record Choice(SilenceForecast forecast, Price price, int waitMs) {}
 
   private final ModelRequest sound = new ModelRequest();
   private final ModelRequest text = new ModelRequest();
@@ -111,9 +112,11 @@ final class ModelStop implements TurnStopStrategy {
       return new SilenceStop().propose(open, words);
     }
     SilenceForecast forecast = fusion.forecast(evidence).plus(added);
-    double price =
-        fusion.priceIn(evidence)
-            * StrictMath.pow(2, EAGERNESS_DOUBLINGS * (call.get(CallSettings.EAGERNESS) - 0.5));
+    Price price =
+        fusion
+            .priceIn(evidence)
+            .times(
+                StrictMath.pow(2, EAGERNESS_DOUBLINGS * (call.get(CallSettings.EAGERNESS) - 0.5)));
     return new EndProposal(
         evidence.speechEndMs()
             + Math.min(waitMs(forecast, price), call.get(CallSettings.MAX_WAIT_MS)),
@@ -125,9 +128,9 @@ final class ModelStop implements TurnStopStrategy {
             Probabilities.roundedIfKnown(evidence.projectionScore())));
   }
 
-  private int waitMs(SilenceForecast forecast, double price) {
+  private int waitMs(SilenceForecast forecast, Price price) {
     Choice choice = lastChoice;
-    if (choice == null || !choice.forecast().equals(forecast) || choice.price() != price) {
+    if (choice == null || !choice.forecast().equals(forecast) || !choice.price().equals(price)) {
       choice = new Choice(forecast, price, forecast.cheapestWaitMs(price, Integer.MAX_VALUE));
       lastChoice = choice;
     }

@@ -31,7 +31,7 @@ record WordsWait(long likelyAtMs, long sureAtMs) {
     if (wordsEndMs == null) {
       return turn.finalArrivedMs() >= turn.speechEndMs() ? NONE : new WordsWait(dueMs, dueMs);
     }
-    boolean exact = open.caller().external();
+
     long untoldMs = turn.speechEndMs() - wordsEndMs;
     if (wordsEndMs <= open.caller().startMs() || untoldMs > SHORT_WORD_MS) {
       return new WordsWait(dueMs, dueMs);
@@ -40,8 +40,8 @@ record WordsWait(long likelyAtMs, long sureAtMs) {
     long overshootMs = recogniser.overshootMs(open.caller());
     long lastArrivalMs =
         Math.min(dueMs, turn.speechEndMs() + overshootMs + recogniser.slowestLagMs() + 1);
-    boolean roomForAWord = untoldMs + overshootMs > (exact ? 0 : SHORTEST_WORD_MS);
-    boolean probablyAll = untoldMs + overshootMs / 2 <= (exact ? 0 : WORD_TAIL_MS);
+    boolean roomForAWord = untoldMs + overshootMs > SHORTEST_WORD_MS;
+    boolean probablyAll = untoldMs + overshootMs / 2 <= WORD_TAIL_MS;
     long usualArrivalMs =
         Math.min(lastArrivalMs, turn.speechEndMs() + overshootMs / 2 + recogniser.lagMs());
     return roomForAWord ? new WordsWait(probablyAll ? 0 : usualArrivalMs, lastArrivalMs) : NONE;
