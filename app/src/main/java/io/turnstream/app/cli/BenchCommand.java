@@ -48,6 +48,22 @@ final class BenchCommand implements Callable<Integer> {
       description = "Seconds of calls before that, while the JVM compiles. Default: 90.")
   private int warmUp = 90;
 
+  @Option(
+      names = "--whole-path",
+      description = "Bring the calls over WebSockets, and count the gateway and the broker too.")
+  private boolean wholePath;
+
+  @Option(
+      names = "--bots",
+      description = "The same, with a bot that plays the agent's side of each call.")
+  private boolean bots;
+
+  @Option(
+      names = "--topologies",
+      paramLabel = "N",
+      description = "Instances of the topology. Default: 1.")
+  private int topologies = 1;
+
   @Option(names = "--no-capacity", description = "Skip the search for the most calls that hold.")
   private boolean noCapacity;
 
@@ -67,12 +83,16 @@ final class BenchCommand implements Callable<Integer> {
     require("--calls", calls, 1, Benchmark.MOST_CALLS);
     require("--seconds", seconds, 1, MOST_SECONDS);
     require("--warm-up", warmUp, 0, MOST_SECONDS);
+    require("--topologies", topologies, 1, Benchmark.MOST_TOPOLOGIES);
     Deployment deployment = kafka.applyTo(settingOptions.load(terminal));
     Notices notices = new Notices(terminal);
     List<EncodedCall> encodedCalls = encodedCalls(notices);
     BenchReport report;
-    try (Benchmark benchmark = new Benchmark(encodedCalls, deployment, terminal::say)) {
-      report = benchmark.run(new Benchmark.Plan(calls, seconds, warmUp, !noCapacity));
+    Benchmark.Plan plan =
+        new Benchmark.Plan(
+            calls, seconds, warmUp, !noCapacity, wholePath || bots, bots, topologies);
+    try (Benchmark benchmark = new Benchmark(encodedCalls, deployment, plan, terminal::say)) {
+      report = benchmark.run();
     }
     if (format == Form.JSON) {
       terminal.out().println(report.json());

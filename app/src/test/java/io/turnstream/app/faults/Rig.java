@@ -38,10 +38,6 @@ final class Rig implements AutoCloseable {
   /** How many calls the tests of failover keep up. */
   static final int CALLS = Integer.getInteger("turnstream.test.calls", 8);
 
-  /** The embedded broker is tuned to fail over sooner than a user's cluster would. */
-  private static final Map<String, String> KAFKAS_DEFAULTS =
-      Map.of("transaction.abort.timed.out.transaction.cleanup.interval.ms", "10000");
-
   /** About a second of a partition's changelog, at the loads played here. */
   private static final int CAUGHT_UP_RECORDS = 200;
 
@@ -93,7 +89,8 @@ final class Rig implements AutoCloseable {
 
   /** Starts the broker; after {@link #stopBroker}, on the same port and with the same topics. */
   void startBroker() throws IOException {
-    broker = new EmbeddedBroker(brokerPort, folder.resolve("broker"), KAFKAS_DEFAULTS);
+    broker =
+        new EmbeddedBroker(brokerPort, folder.resolve("broker"), EmbeddedBroker.KAFKAS_DEFAULTS);
     brokerPort = Utils.getPort(broker.address());
   }
 

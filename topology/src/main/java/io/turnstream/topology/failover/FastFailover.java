@@ -40,6 +40,9 @@ import org.slf4j.LoggerFactory;
  * thread of its own, so an instance that is only busy goes on beating.
  */
 public final class FastFailover implements AutoCloseable {
+  /** What the log says at each failover. */
+  public static final String NO_SIGN_OF_LIFE = "has given no sign of life";
+
   private static final Logger LOG = LoggerFactory.getLogger(FastFailover.class);
   private static final String INSTANCE_ID = "group.instance.id";
   private static final int LEAST_TIMEOUT_MS = 250;
@@ -192,8 +195,7 @@ public final class FastFailover implements AutoCloseable {
     if (members.isEmpty()) {
       return;
     }
-    LOG.warn(
-        "{} has given no sign of life for {} ms; its calls are being handed over", dead, timeoutMs);
+    LOG.warn("{} {} for {} ms; its calls are being handed over", dead, NO_SIGN_OF_LIFE, timeoutMs);
     KafkaFuture<Void> removal =
         admin
             .removeMembersFromConsumerGroup(

@@ -23,6 +23,19 @@ import org.apache.kafka.server.common.Feature;
 public final class EmbeddedBroker implements AutoCloseable {
   public static final int DEFAULT_PORT = 9092;
 
+  /**
+   * The overrides that undo what makes this broker lighter, or quicker to fail over, than a stock
+   * one.
+   */
+  public static final Map<String, String> KAFKAS_DEFAULTS =
+      Map.of(
+          "num.network.threads",
+          "3",
+          "num.io.threads",
+          "8",
+          "transaction.abort.timed.out.transaction.cleanup.interval.ms",
+          "10000");
+
   private static final String HOST = "127.0.0.1";
   private static final String CONTROLLER = "CONTROLLER";
 

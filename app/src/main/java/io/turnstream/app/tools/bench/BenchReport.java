@@ -31,18 +31,34 @@ public record BenchReport(
     int faults,
     @Nullable Integer largestCalls,
     int cores,
-    @Nullable Double stolenShare) {
+    @Nullable Double stolenShare,
+    boolean wholePath,
+    Map<String, @Nullable Double> cpuMsByProcess,
+    @Nullable Double lateAudioShare,
+    int failovers) {
   private static final double NOTABLE_SHARE = 0.01;
 
   static BenchReport of(
-      Window window, Scrape idle, Scrape loaded, int faults, @Nullable Integer largestCalls) {
+      Benchmark.Plan plan,
+      Window window,
+      Scrape idle,
+      Scrape loaded,
+      int faults,
+      int failovers,
+      @Nullable Integer largestCalls) {
     double callSeconds = window.callSecondsRead();
     Map<String, @Nullable Double> stages = new LinkedHashMap<>();
     for (Stage stage : Stage.values()) {
       String series = "turnstream_cpu_seconds_total{stage=\"" + label(stage) + "\"}";
       stages.put(label(stage), shown(1e3 * window.rise(series) / callSeconds));
     }
-    double cpuMs = 1e3 * window.rise("turnstream_cpu_seconds_total") / callSeconds;
+    Map<String, @Nullable Double> processes = new LinkedHashMap<>();
+    window.cpuSeconds().forEach((role, cpu) -> processes.put(role, shown(1e3 * cpu / callSeconds)));
+    double cpuSeconds =
+        plan.wholePath()
+            ? window.cpuSeconds().values().stream().mapToDouble(Double::doubleValue).sum()
+            : window.rise("turnstream_cpu_seconds_total");
+    double cpuMs = 1e3 * cpuSeconds / callSeconds;
     double input = window.rise("turnstream_input_bytes_total");
     double changelog = window.rise("turnstream_changelog_bytes_total");
     return new BenchReport(
@@ -67,7 +83,11 @@ public record BenchReport(
         faults,
         largestCalls,
         Runtime.getRuntime().availableProcessors(),
-        shown(window.stolenShare()));
+        shown(window.stolenShare()),
+        plan.wholePath(),
+        processes,
+        shown(window.lateAudioShare(), 1e6),
+        failovers);
   }
 
   public String json() throws JsonProcessingException {
@@ -81,6 +101,10 @@ public record BenchReport(
         "CPU          %.2f ms a call-second: %.0f calls a core",
         cpuMsPerCallSecond,
         callsPerCore);
+    if (wholePath) {
+      cpuMsByProcess.forEach((role, cpuMs) -> line(out, "             %.2f  the %s", cpuMs, role));
+      line(out, "Of the topology's CPU");
+    }
     for (Stage stage : Stage.values()) {
       line(out, "             %.2f  %s", cpuMsByStage.get(label(stage)), stage.covers);
     }
@@ -91,6 +115,9 @@ public record BenchReport(
         delayP99Ms,
         delayMaxMs,
         events);
+    if (lateAudioShare != null) {
+      line(out, "Bots' audio  %.3f%% of packets came too late to play", 100 * lateAudioShare);
+    }
     line(out, "Memory       %.2f MB a call; %.0f MB resident in all", mbPerCall, residentMb);
     line(
         out,
@@ -113,6 +140,9 @@ public record BenchReport(
     if (!held) {
       line(out, "These %d calls did not hold: the instance or the load fell behind.", calls);
     }
+    if (failovers > 0) {
+      line(out, "A live topology was taken for dead %d times.", failovers);
+    }
     if (faults > 0) {
       line(out, "There were %d errors or dead letters, so some work was not done.", faults);
     }
@@ -129,6 +159,10 @@ public record BenchReport(
   }
 
   private static @Nullable Double shown(double value) {
-    return Double.isFinite(value) ? Math.round(value * 1e3) / 1e3 : null;
+    return shown(value, 1e3);
+  }
+
+  private static @Nullable Double shown(double value, double scale) {
+    return Double.isFinite(value) ? Math.round(value * scale) / scale : null;
   }
 }

@@ -1,22 +1,18 @@
 package io.turnstream.app.tools.bench;
 
 import io.turnstream.app.common.Cleanups;
-import io.turnstream.app.live.broker.EmbeddedBroker;
 import io.turnstream.topology.client.Deployment;
-import io.turnstream.topology.client.Topics;
 import java.io.IOException;
-import java.nio.file.Files;
-import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.Consumer;
-import org.apache.kafka.common.utils.Utils;
 
-/** Plays live calls at an instance in another process. This one is the broker, callers and bot. */
+/** Plays live calls at instances in other processes. This one is the callers and their bots. */
 public final class Benchmark implements AutoCloseable {
   public static final int MOST_CALLS = 5_000;
+  public static final int MOST_TOPOLOGIES = 8;
 
   /** Fewer calls would take many minutes to make the JVM compile what they use. */
   private static final int LEAST_WARM_UP_CALLS = 100;
@@ -29,42 +25,62 @@ public final class Benchmark implements AutoCloseable {
   private static final int CATCH_UP_SECONDS = 60;
   private static final int GLANCE_MS = 1_000;
 
-  /** What to measure. */
-  public record Plan(int calls, int seconds, int warmUpSeconds, boolean capacity) {}
+  /**
+   * What to measure.
+   *
+   * @param wholePath whether calls come over WebSockets, and the gateway and the broker count too
+   * @param bots whether a bot plays the agent's side of each such call
+   */
+  public record Plan(
+      int calls,
+      int seconds,
+      int warmUpSeconds,
+      boolean capacity,
+      boolean wholePath,
+      boolean bots,
+      int topologies) {}
 
   private final Cleanups cleanups = new Cleanups();
   private final Consumer<String> progress;
-  private final MeasuredProcess instance;
+  private final Plan plan;
+  private final MeasuredProcesses processes;
+  private final Transport transport;
   private final Callers callers;
-  private final Listener listener;
+  private final Delays delays = new Delays();
   private int lines;
 
-  public Benchmark(List<EncodedCall> encodedCalls, Deployment requested, Consumer<String> progress)
+  public Benchmark(
+      List<EncodedCall> encodedCalls, Deployment requested, Plan plan, Consumer<String> progress)
       throws IOException {
     this.progress = progress;
+    this.plan = plan;
     try {
-      Deployment deployment = place(requested.apart("bench"));
-      instance = cleanups.add(new MeasuredProcess(deployment, progress));
-      callers = cleanups.add(new Callers(encodedCalls, deployment));
-      listener = cleanups.add(new Listener(deployment, callers));
+      processes = cleanups.add(new MeasuredProcesses(requested.apart("bench"), plan, progress));
+      transport =
+          cleanups.add(
+              plan.wholePath()
+                  ? new SocketTransport(processes.gateway(), encodedCalls, plan.bots(), delays)
+                  : new KafkaTransport(processes.deployment(), delays));
+      callers = cleanups.add(new Callers(encodedCalls, transport, delays));
     } catch (IOException | RuntimeException e) {
       cleanups.close();
       throw e;
     }
   }
 
-  public BenchReport run(Plan plan) throws IOException {
-    Scrape idle = instance.scrapeCollected();
-    warmUp(plan);
+  public BenchReport run() throws IOException {
+    Scrape idle = processes.scrape(true);
+    warmUp();
     progress.accept("Measuring %d calls for %d s".formatted(plan.calls(), plan.seconds()));
     Window window = measure(plan.seconds(), Double.POSITIVE_INFINITY);
-    Scrape loaded = instance.scrapeCollected();
-    int faults = listener.faults();
+    Scrape loaded = processes.scrape(true);
+    int faults = delays.faults();
+    int failovers = processes.failovers();
     Integer largest =
         plan.capacity()
             ? Capacity.search(plan.calls(), window.holds(), MOST_CALLS, this::holds)
             : null;
-    return BenchReport.of(window, idle, loaded, faults, largest);
+    return BenchReport.of(plan, window, idle, loaded, faults, failovers, largest);
   }
 
   @Override
@@ -72,19 +88,7 @@ public final class Benchmark implements AutoCloseable {
     cleanups.close();
   }
 
-  private Deployment place(Deployment deployment) throws IOException {
-    if (deployment.kafka().containsKey(Deployment.BOOTSTRAP_SERVERS)) {
-      Topics.createMissing(deployment);
-      cleanups.add(() -> Topics.delete(deployment));
-      return deployment;
-    }
-    Path scratch = Files.createTempDirectory("turnstream-bench-");
-    cleanups.add(() -> Utils.delete(scratch.toFile()));
-    EmbeddedBroker broker = cleanups.add(new EmbeddedBroker(0, scratch, Map.of()));
-    return deployment.withKafka(Deployment.BOOTSTRAP_SERVERS, broker.address());
-  }
-
-  private void warmUp(Plan plan) throws IOException {
+  private void warmUp() throws IOException {
     int warmUpMs = 1000 * plan.warmUpSeconds();
     int staggerMs = Math.max(Math.min(warmUpMs / 2, LONGEST_STAGGER_MS), EncodedCall.TICK_MS);
     if (warmUpMs > 0) {
@@ -115,30 +119,49 @@ public final class Benchmark implements AutoCloseable {
 
   /** The calls that were hung up end only when all that they sent has been decided. */
   private boolean caughtUp() throws IOException {
-    return callers.unfinished() <= lines + 1 && instance.scrape().lagSeconds() < 0.2;
+    return delays.unfinished() <= lines + 1 && processes.scrape(false).lagSeconds() < 0.2;
   }
 
   private Window measure(int seconds, double hopelessLagSeconds) throws IOException {
-    Scrape before = instance.scrape();
+    Scrape before = processes.scrape(false);
     long startNanos = System.nanoTime();
     double sentBefore = callers.callSecondsSent();
-    long recordsBefore = callers.recordsSent();
+    long recordsBefore = transport.recordsSent();
     MachineTime machine = MachineTime.now();
-    listener.takeDelaysMs();
+    Map<String, Double> cpuBefore = processes.cpuSeconds();
+    delays.takeMs();
+    takeLateShare();
     // A scrape is work for the instance, so only a trial, which may stop early, looks meanwhile.
     for (int second = 0; second < seconds; second++) {
       rest(GLANCE_MS);
       if (Double.isFinite(hopelessLagSeconds)
-          && instance.scrape().lagSeconds() > hopelessLagSeconds) {
+          && processes.scrape(false).lagSeconds() > hopelessLagSeconds) {
         break;
       }
     }
-    double[] delays = listener.takeDelaysMs();
+    double[] delaysMs = delays.takeMs();
+    double lateShare = takeLateShare();
+    Map<String, Double> cpu = processes.cpuSeconds();
+    cpuBefore.forEach((role, then) -> cpu.merge(role, -then, Double::sum));
     double sent = callers.callSecondsSent() - sentBefore;
     double elapsed = (System.nanoTime() - startNanos) / 1e9;
-    long records = callers.recordsSent() - recordsBefore;
+    long records = transport.recordsSent() - recordsBefore;
     double stolen = MachineTime.now().shareStolenSince(machine);
-    return new Window(lines, elapsed, sent, records, stolen, before, instance.scrape(), delays);
+    return new Window(
+        lines,
+        elapsed,
+        sent,
+        records,
+        stolen,
+        before,
+        processes.scrape(false),
+        cpu,
+        lateShare,
+        delaysMs);
+  }
+
+  private double takeLateShare() {
+    return transport instanceof SocketTransport sockets ? sockets.takeLateShare() : Double.NaN;
   }
 
   private void keep(int calls, int staggerMs) {
@@ -152,6 +175,5 @@ public final class Benchmark implements AutoCloseable {
       LockSupport.parkNanos(until - System.nanoTime());
     }
     callers.check();
-    listener.check();
   }
 }

@@ -1,37 +1,27 @@
 package io.turnstream.app.tools.bench;
 
-import io.turnstream.schemas.CallInput;
-import io.turnstream.schemas.CallInputs;
-import io.turnstream.schemas.Outcome;
-import io.turnstream.topology.client.Deployment;
-import io.turnstream.topology.client.InputWriter;
 import java.util.Comparator;
 import java.util.List;
-import java.util.Map;
 import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.locks.LockSupport;
+import org.jspecify.annotations.Nullable;
 
 /** Keeps some number of lines busy with calls in real time, one call after another on each. */
 final class Callers implements AutoCloseable {
   private static final long TICK_NANOS = TimeUnit.MILLISECONDS.toNanos(EncodedCall.TICK_MS);
-
-  /** Chunks go out in small groups, or their requests would take the broker most of a core. */
-  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
   private record Wish(int lines, long staggerNanos) {}
 
   private static final class Line {
     final int number;
     long dueNanos;
-    String callId = "";
-    List<List<CallInput>> ticks = List.of();
+    Transport.@Nullable Sender sender;
     AtomicLongArray sentNanos = new AtomicLongArray(0);
     int tick;
 
@@ -42,21 +32,23 @@ final class Callers implements AutoCloseable {
   }
 
   private final List<EncodedCall> encodedCalls;
-  private final InputWriter writer;
+  private final Transport transport;
+  private final Delays delays;
   private final Queue<Line> lines = new PriorityQueue<>(Comparator.comparingLong(l -> l.dueNanos));
-  private final Map<String, AtomicLongArray> sent = new ConcurrentHashMap<>();
+
   private final AtomicLong ticksSent = new AtomicLong();
-  private final AtomicLong recordsSent = new AtomicLong();
+
   private final Random phases = new Random(1);
   private final CompletableFuture<Void> playing;
   private volatile Wish wish = new Wish(0, 0);
   private volatile boolean closed;
-  private volatile CompletableFuture<Void> lastWrite = CompletableFuture.completedFuture(null);
+
   private int calls;
 
-  Callers(List<EncodedCall> encodedCalls, Deployment deployment) {
+  Callers(List<EncodedCall> encodedCalls, Transport transport, Delays delays) {
     this.encodedCalls = encodedCalls;
-    writer = new InputWriter(deployment.withKafka("producer.linger.ms", "1"));
+    this.transport = transport;
+    this.delays = delays;
     playing = CompletableFuture.runAsync(this::play, work -> new Thread(work, "callers").start());
   }
 
@@ -69,38 +61,16 @@ final class Callers implements AutoCloseable {
     return ticksSent.get() * EncodedCall.TICK_MS / 1e3;
   }
 
-  long recordsSent() {
-    return recordsSent.get();
-  }
-
-  /** Returns how many calls have begun and not been {@link #forget forgotten}. */
-  int unfinished() {
-    return sent.size();
-  }
-
-  /** Returns when the chunk that brought a call's clock to a time was sent, or 0 if none did. */
-  long sentNanos(String callId, long atMs) {
-    AtomicLongArray times = sent.get(callId);
-    int tick = EncodedCall.tickOf(atMs);
-    return times == null || tick >= times.length() ? 0 : times.get(tick);
-  }
-
-  void forget(String callId) {
-    sent.remove(callId);
-  }
-
   /** Throws whatever has stopped the calls. */
   void check() {
     playing.getNow(null);
-    lastWrite.getNow(null);
+    transport.check();
   }
 
   @Override
   public void close() {
     closed = true;
-    try (writer) {
-      playing.exceptionally(alreadyReported -> null).join();
-    }
+    playing.exceptionally(alreadyReported -> null).join();
   }
 
   private void play() {
@@ -111,7 +81,7 @@ final class Callers implements AutoCloseable {
       }
       Line line = lines.peek();
       if (line == null || line.dueNanos > System.nanoTime()) {
-        LockSupport.parkNanos(REST_NANOS);
+        LockSupport.parkNanos(TimeUnit.MILLISECONDS.toNanos(transport.restMs()));
         continue;
       }
       lines.remove();
@@ -130,31 +100,25 @@ final class Callers implements AutoCloseable {
   }
 
   private void step(Line line) {
-    if (line.tick == line.ticks.size()) {
+    Transport.Sender sender = line.sender;
+    if (sender == null || line.tick == line.sentNanos.length()) {
       hangUp(line);
-      line.ticks = encodedCalls.get(calls % encodedCalls.size()).ticks();
-      line.callId = "bench-" + calls++;
-      line.sentNanos = new AtomicLongArray(line.ticks.size());
+      EncodedCall call = encodedCalls.get(calls % encodedCalls.size());
+      String callId = "bench-" + calls++;
+      line.sentNanos = delays.begin(callId, call.ticks().size());
       line.tick = 0;
-      sent.put(line.callId, line.sentNanos);
+      sender = transport.dial(callId, call);
+      line.sender = sender;
     }
     line.sentNanos.set(line.tick, System.nanoTime());
-    line.ticks.get(line.tick++).forEach(input -> write(line, input));
+    sender.send(line.tick++);
     line.dueNanos += TICK_NANOS;
     ticksSent.incrementAndGet();
   }
 
   private void hangUp(Line line) {
-    if (line.tick > 0) {
-      write(line, CallInputs.end(Outcome.ENDED));
-    }
-  }
-
-  private void write(Line line, CallInput input) {
-    CompletableFuture<Void> written = writer.write(line.callId, input);
-    recordsSent.incrementAndGet();
-    if (!lastWrite.isCompletedExceptionally()) {
-      lastWrite = written;
+    if (line.sender != null) {
+      line.sender.hangUp();
     }
   }
 }

@@ -27,7 +27,7 @@ public record EncodedCall(List<List<CallInput>> ticks) {
   static final int TICK_MS = 20;
   public static final int LONGEST_MS = 180_000;
   private static final int RATE = 8_000;
-  private static final int TICK_BYTES = RATE * TICK_MS / 1000;
+  static final int TICK_BYTES = RATE * TICK_MS / 1000;
 
   /** Reads up to {@link #LONGEST_MS} of a recording that has audio. */
   public static EncodedCall of(Recording recording, ReadOptions options) throws IOException {

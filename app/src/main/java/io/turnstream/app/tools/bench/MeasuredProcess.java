@@ -4,11 +4,9 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import io.turnstream.app.MeasuredMain;
-import io.turnstream.topology.client.Deployment;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintWriter;
-import java.lang.management.ManagementFactory;
 import java.net.URI;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -18,26 +16,28 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import org.apache.kafka.common.errors.InterruptException;
+import org.jspecify.annotations.Nullable;
 
-/** {@code serve --only topology} in a process of its own, with this one's JVM options. */
+/** A command, or a broker, in a process of its own. */
 final class MeasuredProcess implements AutoCloseable {
   /** Named as text, since that class runs every command, this one included. */
   private static final String MAIN_CLASS = "io.turnstream.app.MeasuredMain";
 
   private static final int PATIENCE_SECONDS = 120;
-  private static final String ADDRESS_FOLLOWS = "HTTP is at ";
+  private static final String ADDRESS_FOLLOWS = " is at ";
   private static final String GONE = "";
 
   private final Process process;
   private final PrintWriter orders;
   private final BlockingQueue<String> answers = new LinkedBlockingQueue<>();
-  private final URI metrics;
+  private @Nullable String address;
 
-  /** Returns once it is ready. What it logs goes to {@code log}. */
-  MeasuredProcess(Deployment deployment, Consumer<String> log) throws IOException {
+  /** Starts it, and does not wait. What it logs goes to {@code log}. */
+  MeasuredProcess(List<String> jvmOptions, List<String> args, Consumer<String> log)
+      throws IOException {
     List<String> command = new ArrayList<>();
     command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
-    command.addAll(ManagementFactory.getRuntimeMXBean().getInputArguments());
+    command.addAll(jvmOptions);
 
     command.addAll(List.of("-cp", System.getProperty("java.class.path"), MAIN_CLASS));
     ProcessBuilder builder = new ProcessBuilder(command).redirectErrorStream(true);
@@ -47,23 +47,30 @@ final class MeasuredProcess implements AutoCloseable {
     builder.environment().put("ORT_DISABLE_TELEMETRY", "1");
     process = builder.start();
     orders = new PrintWriter(process.getOutputStream(), true, UTF_8);
-    try {
-      orders.println(new ObjectMapper().writeValueAsString(arguments(deployment)));
-      Thread reading = new Thread(() -> read(log), "measured-log");
-      reading.setDaemon(true);
-      reading.start();
-      metrics = URI.create(nextAnswer() + "/metrics");
-    } catch (IOException | RuntimeException e) {
-      close();
-      throw e;
+    orders.println(new ObjectMapper().writeValueAsString(args));
+    Thread reading = new Thread(() -> read(log), "measured-log");
+    reading.setDaemon(true);
+    reading.start();
+  }
+
+  /** Returns the address that it serves. */
+  String awaitReady() throws IOException {
+    if (address == null) {
+      address = nextAnswer();
     }
+    return address;
+  }
+
+  /** Returns NaN where the operating system does not tell. */
+  double cpuSeconds() {
+    return process.info().totalCpuDuration().map(time -> time.toNanos() / 1e9).orElse(Double.NaN);
   }
 
   Scrape scrape() throws IOException {
-    try (InputStream text = metrics.toURL().openStream()) {
+    try (InputStream text = URI.create(awaitReady() + "/metrics").toURL().openStream()) {
       return Scrape.of(new String(text.readAllBytes(), UTF_8));
     } catch (IOException e) {
-      throw new IOException("the measured process does not answer", e);
+      throw new IOException("a measured process does not answer", e);
     }
   }
 
@@ -85,15 +92,6 @@ final class MeasuredProcess implements AutoCloseable {
     process.destroyForcibly();
   }
 
-  private static List<String> arguments(Deployment deployment) {
-    List<String> args = new ArrayList<>(List.of("serve", "--only=topology", "--port=0"));
-    deployment.settings().given().forEach((key, value) -> args.add("--set=" + key + "=" + value));
-    deployment.kafka().forEach((key, value) -> args.add("--set=kafka." + key + "=" + value));
-    // Its port is on loopback and only for this process, which has no trust store for it.
-    args.removeIf(arg -> arg.startsWith("--set=gateway."));
-    return args;
-  }
-
   private void read(Consumer<String> log) {
     try {
       process
@@ -105,7 +103,7 @@ final class MeasuredProcess implements AutoCloseable {
                   answers.add(line);
                 } else if (line.startsWith("Ready.")) {
                   answers.add(
-                      line.substring(line.indexOf(ADDRESS_FOLLOWS) + ADDRESS_FOLLOWS.length()));
+                      line.substring(line.lastIndexOf(ADDRESS_FOLLOWS) + ADDRESS_FOLLOWS.length()));
                 } else {
                   log.accept(line);
                 }
@@ -119,10 +117,10 @@ final class MeasuredProcess implements AutoCloseable {
     try {
       String answer = answers.poll(PATIENCE_SECONDS, TimeUnit.SECONDS);
       if (answer == null) {
-        throw new IOException("the measured process hangs");
+        throw new IOException("a measured process hangs");
       }
       if (answer.equals(GONE)) {
-        throw new IOException("the measured process stopped with status " + process.waitFor());
+        throw new IOException("a measured process stopped with status " + process.waitFor());
       }
       return answer;
     } catch (InterruptedException e) {
