@@ -17,10 +17,12 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** That the benchmark measures; how fast anything is belongs to the benchmark itself. */
 class BenchTest {
@@ -56,6 +58,56 @@ class BenchTest {
         .isCloseTo(report.get("cpuMsPerCallSecond").doubleValue(), within(0.01));
     assertThat(ProcessHandle.current().children().map(child -> child.info().commandLine()))
         .noneMatch(line -> line.orElse("").contains(MeasuredMain.class.getName()));
+  }
+
+  @Tag("faults")
+  @ParameterizedTest
+  @ValueSource(strings = {"--whole-path", "--bots"})
+  void theWholePathCountsEveryProcess(String mode) throws IOException {
+    SampleCall.unpackTo(folder);
+    CliRun run =
+        CliRun.of(
+            "bench",
+            folder,
+            mode,
+            "--calls=4",
+            "--seconds=12",
+            "--warm-up=0",
+            "--no-capacity",
+            "--format=json");
+
+    assertThat(run.status()).as(run.err()).isZero();
+    JsonNode report = new ObjectMapper().readTree(run.out());
+    JsonNode processes = report.get("cpuMsByProcess");
+    assertThat(processes.fieldNames()).toIterable().containsOnly("broker", "topology", "gateway");
+    assertThat(processes).allMatch(cpuMs -> cpuMs.doubleValue() > 0);
+    assertThat(processes.valueStream().mapToDouble(JsonNode::doubleValue).sum())
+        .isCloseTo(report.get("cpuMsPerCallSecond").doubleValue(), within(0.01));
+    assertThat(report.get("delayP99Ms").doubleValue()).isPositive();
+    assertThat(report.get("faults").intValue()).isZero();
+    assertThat(report.get("lateAudioShare").isNumber()).isEqualTo(mode.equals("--bots"));
+  }
+
+  @Test
+  void aBotTakesOverTheAgentsSpeechFromTheCallersSocket() throws IOException {
+    EncodedCall call = EncodedCall.of(SampleCall.unpackTo(folder), new ReadOptions(300, true, 500));
+    SocketScript alone = SocketScript.of(call, false);
+    SocketScript withBot = SocketScript.of(call, true);
+
+    assertThat(frameSizes(alone.caller())).hasSameSizeAs(call.ticks()).containsOnly(320);
+    assertThat(alone.bot()).allMatch(List::isEmpty);
+    assertThat(frameSizes(withBot.caller())).hasSameSizeAs(call.ticks()).containsOnly(160);
+    assertThat(frameSizes(withBot.bot())).hasSizeGreaterThan(1).anyMatch(bytes -> bytes > 8_000);
+    assertThat(withBot.caller().stream().flatMap(List::stream))
+        .anyMatch(message -> message instanceof String json && json.contains("\"transcript\""));
+  }
+
+  private static List<Integer> frameSizes(List<List<Object>> ticks) {
+    return ticks.stream()
+        .flatMap(List::stream)
+        .filter(byte[].class::isInstance)
+        .map(frame -> ((byte[]) frame).length)
+        .toList();
   }
 
   @Test
