@@ -3,6 +3,7 @@ package io.turnstream.engine;
 import io.turnstream.engine.context.Outbox;
 import io.turnstream.engine.input.InputCheck;
 import io.turnstream.engine.input.Rejection;
+import io.turnstream.engine.model.ModelQueue;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.model.PendingAnswer;
 import io.turnstream.engine.step.StepResult;
@@ -14,7 +15,6 @@ import io.turnstream.schemas.Fault;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.Executor;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +37,7 @@ public final class Call {
   private boolean failureTaken;
   private long earliestFailureMs;
 
-  Call(String id, Snapshots.State state, Models models, Executor slowWork) {
+  Call(String id, Snapshots.State state, Models models, ModelQueue.Both slowWork) {
     this.id = id;
     this.state = state;
     this.models = models;

@@ -1,5 +1,6 @@
 package io.turnstream.engine;
 
+import io.turnstream.engine.model.ModelQueue;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.model.Projector;
 import io.turnstream.engine.model.VoiceDetector;
@@ -11,7 +12,6 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.Executor;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Consumer;
 
 /**
@@ -25,8 +25,7 @@ import java.util.function.Consumer;
 public final class Engine {
   private final Models models;
   private final Settings settings;
-  private final Executor slowWork;
-  private final AtomicLong questionsBegun = new AtomicLong();
+  private final ModelQueue.Both slowWork;
 
   /**
    * Makes an engine, which several threads may share so long as they share no call.
@@ -35,15 +34,14 @@ public final class Engine {
    * @param slowWork runs the models that are asked at a pause; {@code Runnable::run} will do
    */
   public Engine(Models models, Settings settings, Executor slowWork) {
+    this(models, settings, slowWork, slowWork);
+  }
+
+  /** Makes an engine that runs the audio model and the text model on threads of their own. */
+  public Engine(Models models, Settings settings, Executor audioWork, Executor textWork) {
     this.models = models;
     this.settings = settings.narrowedTo(CallSettings.DEFAULTS);
-    this.slowWork =
-        question ->
-            slowWork.execute(
-                () -> {
-                  questionsBegun.incrementAndGet();
-                  question.run();
-                });
+    slowWork = new ModelQueue.Both(new ModelQueue(audioWork), new ModelQueue(textWork));
   }
 
   public Call open(String callId) {
@@ -63,11 +61,6 @@ public final class Engine {
     Call call = new Call(callId, state, models, slowWork);
     audio.forEach(call::refill);
     return call;
-  }
-
-  /** Returns a count that stands still only while the slow models are idle or stuck. */
-  public long questionsBegun() {
-    return questionsBegun.get();
   }
 
   /** Takes each call on until it has caught up with its input or must wait for a slow model. */

@@ -3,6 +3,7 @@ package io.turnstream.engine;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.turnstream.engine.input.Rejection;
+import io.turnstream.engine.model.Models;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.schemas.AudioChunk;
 import io.turnstream.schemas.CallInput;
@@ -12,6 +13,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.Random;
+import java.util.concurrent.Executor;
+import java.util.function.Function;
+import net.jqwik.api.Example;
 import net.jqwik.api.ForAll;
 import net.jqwik.api.Property;
 import net.jqwik.api.ShrinkingMode;
@@ -57,6 +61,38 @@ class SimulationTest {
       }
     }
     assertThat(outputs).containsExactlyElementsOf(undisturbed.outputs());
+  }
+
+  @Example
+  void theTextModelDoesNotWaitInTheAudioModelsQueue() throws Rejection {
+    List<String> ran = new ArrayList<>();
+    List<String> asked = new ArrayList<>();
+    Models models =
+        FakeModels.with(
+            turn -> {
+              asked.add("audio");
+              return 0.5f;
+            },
+            (prompt, words) -> {
+              asked.add("text");
+              return 0.5f;
+            },
+            null);
+    Function<String, Executor> queue =
+        name ->
+            question -> {
+              ran.add(name);
+              question.run();
+            };
+    Engine engine =
+        new Engine(models, CallSettings.DEFAULTS, queue.apply("audio"), queue.apply("text"));
+    Call call = engine.open(Played.CALL_ID);
+    for (CallInput input : Script.random(new Random(1), 4 * LENGTH_MS).log()) {
+      call.accept(input);
+    }
+    engine.step(List.of(call));
+
+    assertThat(asked).contains("audio", "text").isEqualTo(ran);
   }
 
   @Property(seed = "2", tries = 20, shrinking = ShrinkingMode.OFF)

@@ -54,7 +54,7 @@ public final class AppSettings {
               0,
               0,
               256,
-              "Threads for the models that are asked at a pause; 0 for one a core."));
+              "Threads for each model that is asked at a pause; 0 for one a core."));
   public static final Setting<Provider> PROVIDER =
       C.add(
           choice(

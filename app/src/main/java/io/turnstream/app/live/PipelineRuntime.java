@@ -55,7 +55,7 @@ public final class PipelineRuntime implements AutoCloseable {
         models = metrics.measuring(models);
         watcher = traced(metrics.watcher(), settings);
       }
-      Engine engine = new Engine(models, settings, slowWork(settings));
+      Engine engine = new Engine(models, settings, slowWork(settings), slowWork(settings));
       Map<String, String> kafka = new HashMap<>(requested.kafka());
       // The store is in memory, so the folder holds only locks, and instances need not share one.
       kafka.putIfAbsent("state.dir", scratch.resolve("state").toString());

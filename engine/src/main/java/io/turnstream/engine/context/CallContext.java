@@ -2,6 +2,7 @@ package io.turnstream.engine.context;
 
 import io.turnstream.engine.input.Timeline;
 import io.turnstream.engine.input.Track;
+import io.turnstream.engine.model.ModelQueue;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.model.SpeechClassifier;
 import io.turnstream.engine.plugin.Plugin;
@@ -15,7 +16,6 @@ import io.turnstream.schemas.SignalType;
 import io.turnstream.schemas.TurnEvent;
 import io.turnstream.schemas.TurnEventType;
 import java.util.Objects;
-import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -32,7 +32,7 @@ public final class CallContext {
   private final FailedPlugins failedPlugins;
   private final Timeline timeline;
   private final Models models;
-  private final Executor slowWork;
+  private final ModelQueue.Both slowWork;
 
   public CallContext(
       String id,
@@ -42,7 +42,7 @@ public final class CallContext {
       FailedPlugins failedPlugins,
       Timeline timeline,
       Models models,
-      Executor slowWork) {
+      ModelQueue.Both slowWork) {
     this.id = id;
     this.clock = clock;
     this.settings = settings;
@@ -78,7 +78,7 @@ public final class CallContext {
     return models;
   }
 
-  public Executor slowWork() {
+  public ModelQueue.Both slowWork() {
     return slowWork;
   }
 

@@ -2,7 +2,6 @@ package io.turnstream.engine.model;
 
 import io.turnstream.schemas.ModelStall;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -10,15 +9,17 @@ import org.jspecify.annotations.Nullable;
 /** A slow model's answer to one question, which is worked out on another thread. */
 public final class PendingAnswer {
   private final ModelStall notice;
+  private final ModelQueue queue;
   private final CompletableFuture<Float> result = new CompletableFuture<>();
   private volatile @Nullable Supplier<Float> work;
   private volatile boolean begun;
 
-  public PendingAnswer(ModelStall notice, Supplier<Float> work, Executor executor) {
+  public PendingAnswer(ModelStall notice, Supplier<Float> work, ModelQueue queue) {
+    this.queue = queue;
     this.notice = notice;
     this.work = work;
     try {
-      executor.execute(this::compute);
+      queue.add(this::compute);
     } catch (RejectedExecutionException e) {
       result.completeExceptionally(e);
     }
@@ -31,6 +32,11 @@ public final class PendingAnswer {
   /** Returns whether the model has the question, which until then is waiting for a thread. */
   public boolean begun() {
     return begun;
+  }
+
+  /** Returns a count that stands still only while this question's model is idle or stuck. */
+  public long questionsBegun() {
+    return queue.begun();
   }
 
   /** Returns the record that tells the call to go on without this answer. */

@@ -4,6 +4,7 @@ import io.turnstream.engine.context.CallContext;
 import io.turnstream.engine.input.InputQueue;
 import io.turnstream.engine.input.ScheduledInput;
 import io.turnstream.engine.model.AudioEndpointer;
+import io.turnstream.engine.model.ModelQueue;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.model.PendingAnswer;
 import io.turnstream.engine.model.Projector;
@@ -14,7 +15,6 @@ import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Reason;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,7 +39,7 @@ public final class Stepper {
   private final InputDispatcher dispatcher;
 
   public Stepper(
-      String callId, CallState state, InputQueue input, Models models, Executor slowWork) {
+      String callId, CallState state, InputQueue input, Models models, ModelQueue.Both slowWork) {
     this.state = state;
     this.input = input;
     call =

@@ -4,7 +4,6 @@ import io.turnstream.engine.Call;
 import io.turnstream.engine.input.Rejection;
 import io.turnstream.engine.model.PendingAnswer;
 import io.turnstream.schemas.CallInput;
-import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +14,7 @@ public final class ModelStallTimer {
   private static final int LONGEST_STEP_MS = 250;
 
   private final Call call;
-  private final LongSupplier questionsBegun;
+
   private final int timeoutMs;
   private @Nullable PendingAnswer watched;
   private long lastWallMs;
@@ -23,9 +22,9 @@ public final class ModelStallTimer {
   private long hungMs;
   private boolean noticed;
 
-  public ModelStallTimer(Call call, LongSupplier questionsBegun, int timeoutMs) {
+  public ModelStallTimer(Call call, int timeoutMs) {
     this.call = call;
-    this.questionsBegun = questionsBegun;
+
     this.timeoutMs = timeoutMs;
   }
 
@@ -53,7 +52,7 @@ public final class ModelStallTimer {
 
   private @Nullable CallInput notice(long wallMs) {
     PendingAnswer answer = call.awaited();
-    long begun = questionsBegun.getAsLong();
+    long begun = answer == null ? 0 : answer.questionsBegun();
     if (answer != watched) {
       watched = answer;
       hungMs = 0;

@@ -59,8 +59,7 @@ public final class PipelineContext {
   }
 
   ModelStallTimer modelStall(Call call) {
-    return new ModelStallTimer(
-        call, engine::questionsBegun, get(TopologySettings.MODEL_TIMEOUT_MS));
+    return new ModelStallTimer(call, get(TopologySettings.MODEL_TIMEOUT_MS));
   }
 
   <T> T get(Setting<T> setting) {

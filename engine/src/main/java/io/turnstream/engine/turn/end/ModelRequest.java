@@ -6,6 +6,7 @@ import io.turnstream.engine.context.CallContext;
 import io.turnstream.engine.input.Track;
 import io.turnstream.engine.model.AudioEndpointer;
 import io.turnstream.engine.model.Clip;
+import io.turnstream.engine.model.ModelQueue;
 import io.turnstream.engine.model.PendingAnswer;
 import io.turnstream.engine.model.TextEndpointer;
 import io.turnstream.schemas.ModelStall;
@@ -146,7 +147,8 @@ public final class ModelRequest {
   }
 
   private PendingAnswer start(CallContext call, Question asked) {
-    return new PendingAnswer(notice(), asked.prepare(call), call.slowWork());
+    ModelQueue queue = asked instanceof Text ? call.slowWork().text() : call.slowWork().audio();
+    return new PendingAnswer(notice(), asked.prepare(call), queue);
   }
 
   /** Returns the record that would give up on the answer. */
