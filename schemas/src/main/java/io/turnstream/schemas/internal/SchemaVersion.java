@@ -1,5 +1,7 @@
 package io.turnstream.schemas.internal;
 
+import io.turnstream.schemas.AudioChunk;
+import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.Topic;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -7,6 +9,7 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
+import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificDatumWriter;
 import org.apache.avro.specific.SpecificRecord;
@@ -14,6 +17,8 @@ import org.jspecify.annotations.Nullable;
 
 /** One release's schema of a topic. Later ones only add top-level fields and enum symbols. */
 public final class SchemaVersion {
+  private static final int AUDIO = CallInput.getClassSchema().getField("audio").pos();
+
   private final Schema schema;
   private final long fingerprint;
   private final AvroBinary reader;
@@ -47,6 +52,9 @@ public final class SchemaVersion {
         return false;
       }
     }
+    if (record instanceof CallInput input && isOnlyAudio(input)) {
+      return hasSymbolsOf(schema.getFields().get(AUDIO).schema(), input.getAudio());
+    }
     return hasSymbolsOf(schema, record);
   }
 
@@ -55,11 +63,35 @@ public final class SchemaVersion {
     ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
     bytes.writeBytes(header);
     try {
-      writer.write(record, EncoderFactory.get().directBinaryEncoder(bytes, null));
+      Encoder encoder = EncoderFactory.get().directBinaryEncoder(bytes, null);
+      if (record instanceof CallInput input && isOnlyAudio(input)) {
+        writeAudio(input.getAudio(), encoder);
+      } else {
+        writer.write(record, encoder);
+      }
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
     return bytes.toByteArray();
+  }
+
+  /** Nearly every record is audio, and walking the schema for it costs more than sending it. */
+  private void writeAudio(AudioChunk chunk, Encoder encoder) throws IOException {
+    for (int field = 0; field < schema.getFields().size(); field++) {
+      encoder.writeIndex(field == AUDIO ? 1 : 0);
+      if (field == AUDIO) {
+        chunk.customEncode(encoder);
+      }
+    }
+  }
+
+  private static boolean isOnlyAudio(CallInput input) {
+    for (int field = 0; field < input.getSchema().getFields().size(); field++) {
+      if ((input.get(field) == null) == (field == AUDIO)) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private static boolean hasSymbolsOf(Schema schema, @Nullable Object value) {
