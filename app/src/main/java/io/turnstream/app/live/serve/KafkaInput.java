@@ -7,6 +7,7 @@ import io.turnstream.engine.input.Rejection;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.InputWriter;
+import io.turnstream.topology.client.TopologySettings;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -14,12 +15,16 @@ import java.util.concurrent.CompletableFuture;
 /** The gateway's way into {@code call-input}. */
 final class KafkaInput implements InputSink, AutoCloseable {
   private final InputWriter writer;
+  private final int gatherMs;
 
   KafkaInput(Deployment deployment) {
     // The gateway's own buffer decides when to give up on Kafka, so the producer never does.
     Map<String, String> kafka = new HashMap<>(deployment.kafka());
     kafka.putIfAbsent("delivery.timeout.ms", Integer.toString(Integer.MAX_VALUE));
     kafka.putIfAbsent("max.block.ms", Integer.toString(Integer.MAX_VALUE));
+    // Long enough for the records that the buffer has gathered to go in one request.
+    kafka.putIfAbsent("linger.ms", "1");
+    gatherMs = deployment.settings().get(TopologySettings.BATCH_MS) / 2;
     writer = new InputWriter(new Deployment(deployment.settings(), kafka));
   }
 
@@ -31,6 +36,11 @@ final class KafkaInput implements InputSink, AutoCloseable {
     } catch (Rejection e) {
       throw Refusal.invalid(String.valueOf(e.getMessage()));
     }
+  }
+
+  @Override
+  public int gatherMs() {
+    return gatherMs;
   }
 
   @Override

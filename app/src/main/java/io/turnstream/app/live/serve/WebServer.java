@@ -2,6 +2,7 @@ package io.turnstream.app.live.serve;
 
 import io.turnstream.app.config.GatewaySettings;
 import io.turnstream.app.live.metrics.Metrics;
+import io.turnstream.connectors.gateway.net.BatchingConnector;
 import io.turnstream.connectors.gateway.net.Http;
 import io.turnstream.connectors.gateway.net.TcpPort;
 import io.turnstream.engine.settings.SettingException;
@@ -62,7 +63,7 @@ public final class WebServer implements AutoCloseable {
       http.addCustomizer(new SecureRequestCustomizer(false));
     }
     connector =
-        new ServerConnector(server, tls ? tls(settings) : null, new HttpConnectionFactory(http));
+        new BatchingConnector(server, tls ? tls(settings) : null, new HttpConnectionFactory(http));
     connector.setHost(host);
     connector.setPort(port);
     connector.setAcceptQueueSize(ACCEPT_QUEUE);

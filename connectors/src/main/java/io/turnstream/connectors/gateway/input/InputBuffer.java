@@ -3,6 +3,8 @@ package io.turnstream.connectors.gateway.input;
 import io.turnstream.connectors.gateway.wire.QuietLog;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.EventJson;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.LinkedBlockingQueue;
@@ -79,19 +81,28 @@ public final class InputBuffer implements AutoCloseable {
     return true;
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The callback handles either outcome.
   private void writeAll() {
+    List<Entry> gathered = new ArrayList<>();
     try {
       while (true) {
-        Entry entry = queue.take();
-        try {
-          log.write(entry.callId(), entry.input()).whenComplete((ok, e) -> written(entry, e));
-        } catch (RuntimeException e) {
-          written(entry, e);
-        }
+        gathered.add(queue.take());
+        long nextNanos = System.nanoTime() + TimeUnit.MILLISECONDS.toNanos(log.gatherMs());
+        queue.drainTo(gathered);
+        gathered.forEach(this::write);
+        gathered.clear();
+        LockSupport.parkNanos(nextNanos - System.nanoTime());
       }
     } catch (InterruptedException closing) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // The callback handles either outcome.
+  private void write(Entry entry) {
+    try {
+      log.write(entry.callId(), entry.input()).whenComplete((ok, e) -> written(entry, e));
+    } catch (RuntimeException e) {
+      written(entry, e);
     }
   }
 

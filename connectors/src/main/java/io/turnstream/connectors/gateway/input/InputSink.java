@@ -8,6 +8,14 @@ public interface InputSink {
   /** Throws a Refusal if the topology would not take this record. */
   void check(String callId, CallInput input);
 
+  /**
+   * Returns how long records are gathered between writes, since Kafka takes a group as cheaply as
+   * one.
+   */
+  default int gatherMs() {
+    return 0;
+  }
+
   /** May block. The result completes when the record is safe. */
   CompletableFuture<Void> write(String callId, CallInput input);
 }

@@ -1,0 +1,112 @@
+package io.turnstream.connectors.gateway.net;
+
+import java.io.IOException;
+import java.nio.channels.SelectionKey;
+import java.nio.channels.Selector;
+import java.nio.channels.SocketChannel;
+import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import org.eclipse.jetty.io.EndPoint;
+import org.eclipse.jetty.io.ManagedSelector;
+import org.eclipse.jetty.io.SelectorManager;
+import org.eclipse.jetty.io.SocketChannelEndPoint;
+import org.eclipse.jetty.server.ConnectionFactory;
+import org.eclipse.jetty.server.Request;
+import org.eclipse.jetty.server.Server;
+import org.eclipse.jetty.server.ServerConnector;
+import org.eclipse.jetty.util.Callback;
+import org.eclipse.jetty.util.ssl.SslContextFactory;
+import org.eclipse.jetty.util.thread.Invocable;
+import org.eclipse.jetty.util.thread.Scheduler;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A port that reads many calls' packets at one waking. Waking a thread costs several times what a
+ * packet of audio does, and Jetty would otherwise wake two for each.
+ */
+public final class BatchingConnector extends ServerConnector {
+  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+
+  /** Takes null for a port without TLS. */
+  public BatchingConnector(
+      Server server, SslContextFactory.@Nullable Server tls, ConnectionFactory protocol) {
+    super(server, tls, protocol);
+  }
+
+  /**
+   * Returns what has a request's socket read on the selector's own thread from then on. Run it only
+   * if nothing that the socket brings can block.
+   */
+  static Runnable inlineSwitch(Request request) {
+    EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
+    while (endPoint instanceof EndPoint.Wrapper wrapper) {
+      endPoint = wrapper.unwrap();
+    }
+    return endPoint instanceof SwitchableEndPoint ours ? () -> ours.inline = true : () -> {};
+  }
+
+  @Override
+  protected SelectorManager newSelectorManager(
+      Executor executor, Scheduler scheduler, int selectors) {
+    return new ServerConnectorManager(executor, scheduler, selectors) {
+      @Override
+      protected ManagedSelector newSelector(int id) {
+        return new RestingSelector(this, id);
+      }
+    };
+  }
+
+  @Override
+  protected SocketChannelEndPoint newEndPoint(
+      SocketChannel channel, ManagedSelector selector, SelectionKey key) {
+    SocketChannelEndPoint endPoint = new SwitchableEndPoint(channel, selector, key, getScheduler());
+    endPoint.setIdleTimeout(getIdleTimeout());
+    return endPoint;
+  }
+
+  /** A packet that comes to an idle port is read at once; those that follow it are gathered. */
+  private static final class RestingSelector extends ManagedSelector {
+    private long nextNanos = System.nanoTime();
+
+    RestingSelector(SelectorManager manager, int id) {
+      super(manager, id);
+    }
+
+    @Override
+    protected int select(Selector selector) throws IOException {
+      LockSupport.parkNanos(nextNanos - System.nanoTime());
+      int ready = super.select(selector);
+      if (ready > 0) {
+        nextNanos = System.nanoTime() + REST_NANOS;
+      }
+      return ready;
+    }
+  }
+
+  private static final class SwitchableEndPoint extends SocketChannelEndPoint {
+    private volatile boolean inline;
+
+    SwitchableEndPoint(
+        SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
+      super(channel, selector, key, scheduler);
+    }
+
+    @Override
+    public void fillInterested(Callback callback) {
+      super.fillInterested(typed(callback));
+    }
+
+    @Override
+    public boolean tryFillInterested(Callback callback) {
+      return super.tryFillInterested(typed(callback));
+    }
+
+    private Callback typed(Callback callback) {
+      return inline
+          ? Callback.from(
+              Invocable.InvocationType.NON_BLOCKING, callback::succeeded, callback::failed)
+          : callback;
+    }
+  }
+}
