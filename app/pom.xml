@@ -185,6 +185,36 @@
   </build>
 
   <profiles>
+    <!-- Saves the unpacked distribution's classes for a quick start. It works without them too. -->
+    <profile>
+      <id>prepare</id>
+      <activation>
+        <os>
+          <family>unix</family>
+        </os>
+      </activation>
+      <build>
+        <plugins>
+          <plugin>
+            <groupId>org.codehaus.mojo</groupId>
+            <artifactId>exec-maven-plugin</artifactId>
+            <version>3.6.4</version>
+            <executions>
+              <execution>
+                <phase>package</phase>
+                <goals>
+                  <goal>exec</goal>
+                </goals>
+                <configuration>
+                  <executable>${project.build.directory}/dist/unpacked/turnstream/bin/turnstream-prepare</executable>
+                  <successCodes>0,1</successCodes>
+                </configuration>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- Runs the broker tests against Kafka in Docker, in place of the embedded broker. -->
     <profile>
       <id>containers</id>

@@ -23,6 +23,8 @@ RUN apt-get update \
     && useradd --uid 10001 --gid 10001 --create-home --no-log-init turnstream \
     && install --directory --owner 10001 --group 10001 /home/turnstream/.cache
 COPY --from=build /source/app/target/dist/unpacked/turnstream /opt/turnstream
+# The saved classes suit only the JVM that saved them, and the image works without any.
+RUN /opt/turnstream/bin/turnstream-prepare || true
 
 # The other half of the limit is for the models and the JVM itself. JAVA_OPTS wins over this.
 ENV JDK_JAVA_OPTIONS=-XX:MaxRAMPercentage=50

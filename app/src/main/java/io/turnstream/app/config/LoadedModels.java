@@ -23,9 +23,11 @@ import io.turnstream.models.vap.VapModel;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +39,7 @@ public final class LoadedModels implements AutoCloseable {
       List.of(SileroVad.FILE, SmartTurn.FILE, TextModel.FILE, VapModel.GRAPH_FILE);
 
   private final Settings settings;
-  private final List<AutoCloseable> opened = new ArrayList<>();
+  private final List<AutoCloseable> opened = new CopyOnWriteArrayList<>();
   private final ModelRuntime runtime;
   private final Models models;
   private @Nullable InferenceServer server;
@@ -49,26 +51,32 @@ public final class LoadedModels implements AutoCloseable {
       throw new SettingException("the models folder " + folder + " holds none of " + REPLACEABLE);
     }
     runtime = keep(runtime(settings)); // First, so that it ends any run before a model is freed.
+    // Loading is most of a short command's time, so half of it is done on another thread.
+    CompletableFuture<TextModel> loadingText =
+        CompletableFuture.supplyAsync(
+            this::builtInText, work -> new Thread(work, "turnstream-load").start());
+    CompletableFuture<Optional<Projector>> loadingProjector =
+        loadingText.thenApply(unused -> Optional.ofNullable(projector()));
     try {
-      TextModel ours =
-          keep(
-              folderWith(TextModel.FILE)
-                  .filter(own -> !WholeWordTextModel.isIn(own))
-                  .map(own -> TextModel.load(runtime, own))
-                  .orElseGet(() -> TextModel.bundled(runtime)));
+      SileroVad vad = keep(new SileroVad(runtime, published(SileroVad.FILE)));
+      SmartTurn audio = settings.get(AppSettings.AUDIO_MODEL) ? keep(smartTurn()) : null;
+      TextModel ours = loadingText.join();
       models =
           new Models(
               new SincFrontEnd(),
-              keep(new SileroVad(runtime, published(SileroVad.FILE))),
-              settings.get(AppSettings.AUDIO_MODEL) ? keep(smartTurn()) : null,
+              vad,
+              audio,
               text(ours),
-              projector(),
+              loadingProjector.join().orElse(null),
               ours,
               Profiles.load(settings),
               settings.get(AppSettings.PLUGINS).stream().map(LoadedModels::plugin).toList());
     } catch (RuntimeException e) {
+      loadingProjector.exceptionally(reportedOrMoot -> Optional.empty()).join();
       close();
-      throw e;
+      throw e instanceof CompletionException && e.getCause() instanceof RuntimeException cause
+          ? cause
+          : e;
     }
   }
 
@@ -91,6 +99,14 @@ public final class LoadedModels implements AutoCloseable {
   public static ModelRuntime runtime(Settings settings) {
     return new ModelRuntime(
         settings.get(AppSettings.PROVIDER), settings.get(AppSettings.PROVIDER_OPTIONS));
+  }
+
+  private TextModel builtInText() {
+    return keep(
+        folderWith(TextModel.FILE)
+            .filter(own -> !WholeWordTextModel.isIn(own))
+            .map(own -> TextModel.load(runtime, own))
+            .orElseGet(() -> TextModel.bundled(runtime)));
   }
 
   private SmartTurn smartTurn() {
