@@ -64,6 +64,11 @@ final class BenchCommand implements Callable<Integer> {
       description = "Instances of the topology. Default: 1.")
   private int topologies = 1;
 
+  @Option(
+      names = "--kill",
+      description = "End by killing one of those instances, and time the failover.")
+  private boolean kill;
+
   @Option(names = "--no-capacity", description = "Skip the search for the most calls that hold.")
   private boolean noCapacity;
 
@@ -84,13 +89,16 @@ final class BenchCommand implements Callable<Integer> {
     require("--seconds", seconds, 1, MOST_SECONDS);
     require("--warm-up", warmUp, 0, MOST_SECONDS);
     require("--topologies", topologies, 1, Benchmark.MOST_TOPOLOGIES);
+    if (kill && topologies < 2) {
+      throw new SettingException("--kill needs --topologies 2 or more");
+    }
     Deployment deployment = kafka.applyTo(settingOptions.load(terminal));
     Notices notices = new Notices(terminal);
     List<EncodedCall> encodedCalls = encodedCalls(notices);
     BenchReport report;
     Benchmark.Plan plan =
         new Benchmark.Plan(
-            calls, seconds, warmUp, !noCapacity, wholePath || bots, bots, topologies);
+            calls, seconds, warmUp, !noCapacity, wholePath || bots, bots, topologies, kill);
     try (Benchmark benchmark = new Benchmark(encodedCalls, deployment, plan, terminal::say)) {
       report = benchmark.run();
     }

@@ -35,7 +35,8 @@ public record BenchReport(
     boolean wholePath,
     Map<String, @Nullable Double> cpuMsByProcess,
     @Nullable Double lateAudioShare,
-    int failovers) {
+    int failovers,
+    @Nullable Double failoverWaitMs) {
   private static final double NOTABLE_SHARE = 0.01;
 
   static BenchReport of(
@@ -45,6 +46,7 @@ public record BenchReport(
       Scrape loaded,
       int faults,
       int failovers,
+      double failoverWaitMs,
       @Nullable Integer largestCalls) {
     double callSeconds = window.callSecondsRead();
     Map<String, @Nullable Double> stages = new LinkedHashMap<>();
@@ -87,7 +89,8 @@ public record BenchReport(
         plan.wholePath(),
         processes,
         shown(window.lateAudioShare(), 1e6),
-        failovers);
+        failovers,
+        shown(failoverWaitMs));
   }
 
   public String json() throws JsonProcessingException {
@@ -124,6 +127,9 @@ public record BenchReport(
         "Changelog    %.0f bytes a call-second, %.2f times the input",
         changelogBytesPerCallSecond,
         changelogRatio);
+    if (failoverWaitMs != null) {
+      line(out, "Failover     no event took over %.0f ms after the kill", failoverWaitMs);
+    }
     if (largestCalls != null) {
       line(
           out,

@@ -3,6 +3,7 @@ package io.turnstream.app.tools.bench;
 import io.turnstream.app.common.Cleanups;
 import io.turnstream.topology.client.Deployment;
 import java.io.IOException;
+import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.TimeUnit;
@@ -23,6 +24,10 @@ public final class Benchmark implements AutoCloseable {
   private static final int SETTLE_MS = 2_000;
   private static final int HOPELESS_LAG_SECONDS = 2;
   private static final int CATCH_UP_SECONDS = 60;
+
+  /** Longer than Kafka's own time-outs would take to hand the calls over. */
+  private static final int FAILOVER_MS = 20_000;
+
   private static final int GLANCE_MS = 1_000;
 
   /**
@@ -38,7 +43,8 @@ public final class Benchmark implements AutoCloseable {
       boolean capacity,
       boolean wholePath,
       boolean bots,
-      int topologies) {}
+      int topologies,
+      boolean kill) {}
 
   private final Cleanups cleanups = new Cleanups();
   private final Consumer<String> progress;
@@ -80,7 +86,8 @@ public final class Benchmark implements AutoCloseable {
         plan.capacity()
             ? Capacity.search(plan.calls(), window.holds(), MOST_CALLS, this::holds)
             : null;
-    return BenchReport.of(plan, window, idle, loaded, faults, failovers, largest);
+    double failoverWaitMs = plan.kill() ? timeFailover() : Double.NaN;
+    return BenchReport.of(plan, window, idle, loaded, faults, failovers, failoverWaitMs, largest);
   }
 
   @Override
@@ -99,6 +106,20 @@ public final class Benchmark implements AutoCloseable {
     }
     keep(plan.calls(), staggerMs);
     rest(SETTLE_MS);
+  }
+
+  /** Returns the longest that any event took after a topology was killed. */
+  private double timeFailover() throws IOException {
+    keep(plan.calls(), TRIAL_STAGGER_MS);
+    rest(TRIAL_STAGGER_MS + SETTLE_MS);
+    progress.accept("Killing a topology under %d calls".formatted(plan.calls()));
+    delays.takeMs();
+    processes.killBusiestTopology();
+    rest(FAILOVER_MS);
+    if (!caughtUp()) {
+      throw new IOException("the calls had not caught up " + FAILOVER_MS + " ms after the kill");
+    }
+    return Arrays.stream(delays.takeMs()).max().orElse(Double.NaN);
   }
 
   private boolean holds(int calls) throws IOException {

@@ -85,6 +85,10 @@ final class MeasuredProcess implements AutoCloseable {
     return scrape();
   }
 
+  void kill() {
+    process.destroyForcibly();
+  }
+
   @Override
   public void close() {
     orders.close();

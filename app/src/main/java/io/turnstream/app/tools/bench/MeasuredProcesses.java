@@ -16,6 +16,8 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.apache.kafka.common.utils.Utils;
@@ -36,11 +38,14 @@ final class MeasuredProcesses implements AutoCloseable {
   private final Map<String, List<MeasuredProcess>> byRole = new LinkedHashMap<>();
   private final AtomicInteger failovers = new AtomicInteger();
   private final Consumer<String> log;
+  private final Path scratch;
   private final Deployment deployment;
 
   MeasuredProcesses(Deployment requested, Benchmark.Plan plan, Consumer<String> log)
       throws IOException {
     this.log = log;
+    scratch = Files.createTempDirectory("turnstream-bench-");
+    cleanups.add(() -> Utils.delete(scratch.toFile()));
     try {
       deployment = place(requested, plan.wholePath());
       for (int i = 0; i < plan.topologies(); i++) {
@@ -87,6 +92,17 @@ final class MeasuredProcesses implements AutoCloseable {
     return seconds;
   }
 
+  /** Kills the topology that has the most calls, with no chance to hand them over. */
+  void killBusiestTopology() throws IOException {
+    NavigableMap<Double, MeasuredProcess> byCalls = new TreeMap<>();
+    for (MeasuredProcess topology : all("topology")) {
+      byCalls.put(topology.scrape().sum("turnstream_calls_live"), topology);
+    }
+    MeasuredProcess busiest = byCalls.lastEntry().getValue();
+    all("topology").remove(busiest);
+    busiest.kill();
+  }
+
   /** Returns how often one topology has taken another for dead. */
   int failovers() {
     return failovers.get();
@@ -107,13 +123,12 @@ final class MeasuredProcesses implements AutoCloseable {
       cleanups.add(() -> Topics.delete(requested));
       return requested;
     }
-    Path scratch = Files.createTempDirectory("turnstream-bench-");
-    cleanups.add(() -> Utils.delete(scratch.toFile()));
+    Path topics = scratch.resolve("broker");
     String address =
         measureBroker
-            ? start("broker", BROKER_OPTIONS, List.of(MeasuredMain.BROKER, scratch.toString()))
+            ? start("broker", BROKER_OPTIONS, List.of(MeasuredMain.BROKER, topics.toString()))
                 .awaitReady()
-            : cleanups.add(new EmbeddedBroker(0, scratch, Map.of())).address();
+            : cleanups.add(new EmbeddedBroker(0, topics, Map.of())).address();
     Deployment placed = requested.withKafka(Deployment.BOOTSTRAP_SERVERS, address);
     Topics.createMissing(placed);
     return placed;
@@ -130,7 +145,10 @@ final class MeasuredProcesses implements AutoCloseable {
 
   private MeasuredProcess start(String role, List<String> jvmOptions, List<String> args)
       throws IOException {
-    MeasuredProcess process = cleanups.add(new MeasuredProcess(jvmOptions, args, this::logged));
+    // A killed JVM leaves its temporary files behind.
+    List<String> options = new ArrayList<>(jvmOptions);
+    options.add("-Djava.io.tmpdir=" + scratch);
+    MeasuredProcess process = cleanups.add(new MeasuredProcess(options, args, this::logged));
     byRole.computeIfAbsent(role, unused -> new ArrayList<>()).add(process);
     return process;
   }

@@ -13,6 +13,7 @@ import io.turnstream.connectors.archive.ReadOptions;
 import io.turnstream.schemas.AudioChunk;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.Encoding;
+import io.turnstream.topology.failover.FastFailover;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -88,6 +89,29 @@ class BenchTest {
     assertThat(report.get("lateAudioShare").isNumber()).isEqualTo(mode.equals("--bots"));
   }
 
+  @Tag("faults")
+  @Test
+  void aKillIsTimedAndIsNoFalseFailover() throws IOException {
+    SampleCall.unpackTo(folder);
+    CliRun run =
+        CliRun.of(
+            "bench",
+            folder,
+            "--topologies=2",
+            "--kill",
+            "--calls=16",
+            "--seconds=12",
+            "--warm-up=0",
+            "--no-capacity",
+            "--format=json");
+
+    assertThat(run.status()).as(run.err()).isZero();
+    assertThat(run.err()).contains(FastFailover.NO_SIGN_OF_LIFE);
+    JsonNode report = new ObjectMapper().readTree(run.out());
+    assertThat(report.get("failovers").intValue()).isZero();
+    assertThat(report.get("failoverWaitMs").doubleValue()).isPositive();
+  }
+
   @Test
   void aBotTakesOverTheAgentsSpeechFromTheCallersSocket() throws IOException {
     EncodedCall call = EncodedCall.of(SampleCall.unpackTo(folder), new ReadOptions(300, true, 500));
@@ -144,6 +168,9 @@ class BenchTest {
     assertThat(CliRun.of("bench", folder, "--calls=0"))
         .returns(2, CliRun::status)
         .matches(run -> run.err().contains("--calls must be from 1 to 5000"));
+    assertThat(CliRun.of("bench", folder, "--kill"))
+        .returns(2, CliRun::status)
+        .matches(run -> run.err().contains("--kill needs --topologies 2"));
     assertThat(CliRun.of("bench", folder))
         .returns(1, CliRun::status)
         .matches(run -> run.err().contains("no recording with audio"));
