@@ -86,23 +86,24 @@ def comparison(bench: dict[str, Any], pipecat: PipecatRun) -> dict[str, Any]:
     }
 
 
-def run_bench(folder: Path, calls: int, seconds: int) -> dict[str, Any]:
+def run_bench(folder: Path, calls: int, seconds: int, whole_path: bool) -> dict[str, Any]:
     launcher = os.environ.get("LAUNCHER") or str(Path(__file__).resolve().parents[1] / "turnstream")
     options = ["--calls", str(calls), "--seconds", str(seconds), "--no-capacity", "--format", "json"]
+    options += ["--whole-path"] if whole_path else []
     done = subprocess.run([launcher, "bench", str(folder), *options], stdout=subprocess.PIPE, text=True)
     if done.returncode != 0:
         raise ValueError(f"turnstream bench ended with status {done.returncode}")
     return read_bench(done.stdout)
 
 
-def compare(folder: Path, calls: int, pipecat_calls: int, seconds: int) -> dict[str, Any]:
+def compare(folder: Path, calls: int, pipecat_calls: int, seconds: int, whole_path: bool) -> dict[str, Any]:
     version = metadata.version("pipecat-ai")
     # Idle BLAS threads spin, which would count against Pipecat. NumPy reads these as it is imported.
     os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
     import pipecat_calls as rival
 
     tracks = rival.callers(folder, pipecat_calls)
-    bench = run_bench(folder, calls, seconds)
+    bench = run_bench(folder, calls, seconds, whole_path)
     used, mb_per_call = asyncio.run(rival.measure(tracks, seconds))
     run = PipecatRun(version, pipecat_calls, seconds, used.turns, used.cpu_seconds, used.wall_seconds, mb_per_call)
     return comparison(bench, run)
@@ -114,11 +115,12 @@ def main() -> None:
     parser.add_argument("--calls", type=int, default=100, metavar="N", help="Turnstream's calls at once (100)")
     parser.add_argument("--pipecat-calls", type=int, default=12, metavar="M", help="Pipecat's calls at once (12)")
     parser.add_argument("--seconds", type=int, default=45, metavar="S", help="how long each is measured (45)")
+    parser.add_argument("--whole-path", action="store_true", help="count the gateway and the broker too")
     args = parser.parse_args()
     if args.calls < 1 or args.seconds < 1 or args.pipecat_calls < 2:
         parser.error("--calls and --seconds must be 1 or more, and --pipecat-calls 2 or more")
     try:
-        result = compare(args.folder, args.calls, args.pipecat_calls, args.seconds)
+        result = compare(args.folder, args.calls, args.pipecat_calls, args.seconds, args.whole_path)
     except metadata.PackageNotFoundError:
         sys.exit(f"{parser.prog}: Pipecat is missing; pip install pipecat-ai=={PIPECAT_VERSION}")
     except (OSError, ValueError) as error:
