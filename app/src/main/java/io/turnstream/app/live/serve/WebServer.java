@@ -119,7 +119,7 @@ public final class WebServer implements AutoCloseable {
 
   /** Opens a TCP port on the same host, and returns its address. */
   String listen(TcpPort protocol, int port) throws IOException {
-    ServerConnector tcp = new ServerConnector(server, 1, 1, protocol);
+    ServerConnector tcp = new BatchingConnector(server, null, protocol);
     tcp.setHost(host);
     tcp.setPort(port);
     tcp.setAcceptQueueSize(ACCEPT_QUEUE);

@@ -1,18 +1,21 @@
 package io.turnstream.connectors.gateway.net;
 
+import io.turnstream.connectors.gateway.call.MediaProtocol;
+import io.turnstream.connectors.gateway.wire.Protocol;
 import java.io.IOException;
+import java.nio.ByteBuffer;
 import java.nio.channels.SelectionKey;
 import java.nio.channels.Selector;
 import java.nio.channels.SocketChannel;
 import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import org.eclipse.jetty.io.EndPoint;
 import org.eclipse.jetty.io.ManagedSelector;
 import org.eclipse.jetty.io.SelectorManager;
 import org.eclipse.jetty.io.SocketChannelEndPoint;
 import org.eclipse.jetty.server.ConnectionFactory;
-import org.eclipse.jetty.server.Request;
 import org.eclipse.jetty.server.Server;
 import org.eclipse.jetty.server.ServerConnector;
 import org.eclipse.jetty.util.Callback;
@@ -35,15 +38,15 @@ public final class BatchingConnector extends ServerConnector {
   }
 
   /**
-   * Returns what has a request's socket read on the selector's own thread from then on. Run it only
-   * if nothing that the socket brings can block.
+   * Has a socket that brings a call's media read on the selector's own thread, once the call has
+   * begun. Beginning a call may wait for Kafka, and a bot's messages for another gateway.
    */
-  static Runnable inlineSwitch(Request request) {
-    EndPoint endPoint = request.getConnectionMetaData().getConnection().getEndPoint();
-    while (endPoint instanceof EndPoint.Wrapper wrapper) {
-      endPoint = wrapper.unwrap();
+  static void readMediaInline(EndPoint endPoint, Protocol protocol) {
+    if (endPoint instanceof EndPoint.Wrapper tls) {
+      readMediaInline(tls.unwrap(), protocol);
+    } else if (endPoint instanceof InlineEndPoint ours && protocol instanceof MediaProtocol media) {
+      ours.cannotBlock = media::introduced;
     }
-    return endPoint instanceof SwitchableEndPoint ours ? () -> ours.inline = true : () -> {};
   }
 
   @Override
@@ -60,7 +63,7 @@ public final class BatchingConnector extends ServerConnector {
   @Override
   protected SocketChannelEndPoint newEndPoint(
       SocketChannel channel, ManagedSelector selector, SelectionKey key) {
-    SocketChannelEndPoint endPoint = new SwitchableEndPoint(channel, selector, key, getScheduler());
+    SocketChannelEndPoint endPoint = new InlineEndPoint(channel, selector, key, getScheduler());
     endPoint.setIdleTimeout(getIdleTimeout());
     return endPoint;
   }
@@ -84,10 +87,15 @@ public final class BatchingConnector extends ServerConnector {
     }
   }
 
-  private static final class SwitchableEndPoint extends SocketChannelEndPoint {
-    private volatile boolean inline;
+  private static final class InlineEndPoint extends SocketChannelEndPoint {
+    /** A sender that brings more than this at once goes on in the pool, so as to hold up no one. */
+    private static final int INLINE_BYTES = 16 << 10;
 
-    SwitchableEndPoint(
+    private volatile BooleanSupplier cannotBlock = () -> false;
+    private volatile boolean inline;
+    private volatile int bytesRead;
+
+    InlineEndPoint(
         SocketChannel channel, ManagedSelector selector, SelectionKey key, Scheduler scheduler) {
       super(channel, selector, key, scheduler);
     }
@@ -102,7 +110,19 @@ public final class BatchingConnector extends ServerConnector {
       return super.tryFillInterested(typed(callback));
     }
 
+    @Override
+    public int fill(ByteBuffer buffer) throws IOException {
+      if (inline && bytesRead >= INLINE_BYTES) {
+        return 0;
+      }
+      int bytes = super.fill(buffer);
+      bytesRead = Math.min(bytesRead + Math.max(bytes, 0), INLINE_BYTES);
+      return bytes;
+    }
+
     private Callback typed(Callback callback) {
+      inline = bytesRead < INLINE_BYTES && cannotBlock.getAsBoolean();
+      bytesRead = 0;
       return inline
           ? Callback.from(
               Invocable.InvocationType.NON_BLOCKING, callback::succeeded, callback::failed)

@@ -66,7 +66,9 @@ public final class TcpPort extends AbstractConnectionFactory {
         if (!allowed.test(client)) {
           throw Refusal.invalid("its address is not in gateway.tcp.allow");
         }
-        Connection admitted = gateway.connect(peer.name, peer, protocols.create(client, peer));
+        Protocol protocol = protocols.create(client, peer);
+        BatchingConnector.readMediaInline(getEndPoint(), protocol);
+        Connection admitted = gateway.connect(peer.name, peer, protocol);
         connection = admitted;
         // A reader may wait long for a call, and a sender's silence is the call's business.
         getEndPoint().setIdleTimeout(0);
@@ -83,13 +85,18 @@ public final class TcpPort extends AbstractConnectionFactory {
     public void onFillable() {
       Connection open = Objects.requireNonNull(connection);
       try {
-        BufferUtil.clear(buffer);
-        if (getEndPoint().fill(buffer) < 0) {
-          open.closed(!peer.closedHere());
-          close();
-          return;
+        long waitMs = 0;
+        // A full buffer means that more has come, which should not wait for the port's next waking.
+        for (int bytes = READ_BYTES; bytes == READ_BYTES && waitMs == 0; ) {
+          BufferUtil.clear(buffer);
+          bytes = getEndPoint().fill(buffer);
+          if (bytes < 0) {
+            open.closed(!peer.closedHere());
+            close();
+            return;
+          }
+          waitMs = bytes > 0 ? open.binary(buffer) : 0;
         }
-        long waitMs = buffer.hasRemaining() ? open.binary(buffer) : 0;
         if (waitMs == 0) {
           fillInterested();
         } else {
