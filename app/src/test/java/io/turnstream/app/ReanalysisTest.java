@@ -184,14 +184,31 @@ class ReanalysisTest {
         last);
   }
 
+  @Test
+  void tuneFindsTheSilencesOfCallsInTheTopic() {
+    CliRun run =
+        CliRun.in(
+            environment(live),
+            "tune",
+            "--from-topic",
+            "--wait=800",
+            "--out",
+            folder.resolve("own.profile"));
+    assertThat(run.err())
+        .contains("too few calls")
+        .containsPattern("calls, with [1-9]\\d* turn ends");
+  }
+
   private static CliRun replay(Deployment from, Object... options) {
-    Map<String, String> environment =
-        Map.of(
-            "TURNSTREAM_TOPIC_PREFIX", from.settings().get(TopologySettings.TOPIC_PREFIX),
-            "TURNSTREAM_TOPIC_PARTITIONS", "1",
-            "TURNSTREAM_KAFKA_BOOTSTRAP_SERVERS", TestBroker.address());
     Stream<Object> usual = Stream.of("replay", "--from-topic", "--format=jsonl");
-    return CliRun.in(environment, Stream.concat(usual, Stream.of(options)).toArray());
+    return CliRun.in(environment(from), Stream.concat(usual, Stream.of(options)).toArray());
+  }
+
+  private static Map<String, String> environment(Deployment from) {
+    return Map.of(
+        "TURNSTREAM_TOPIC_PREFIX", from.settings().get(TopologySettings.TOPIC_PREFIX),
+        "TURNSTREAM_TOPIC_PARTITIONS", "1",
+        "TURNSTREAM_KAFKA_BOOTSTRAP_SERVERS", TestBroker.address());
   }
 
   private static Deployment under(String prefix) {

@@ -114,7 +114,7 @@ class BargeInTest {
     script.sounds(AGENT, 0, 5_000).sounds(CALLER, 2_048, 2_900);
     assertThat(withBackchannelChance(0.02f).only(INTERRUPTION))
         .returns(Reason.MODEL, TurnEvent::getReason)
-        .returns(2_464L, TurnEvent::getAtMs);
+        .returns(2_496L, TurnEvent::getAtMs);
     assertThat(withBackchannelChance(0.9f).only(BACKCHANNEL).getProbability()).isEqualTo(0.9f);
   }
 

@@ -155,7 +155,7 @@ public final class CallSettings {
               1_000,
               0,
               10_000,
-              "Speech over the agent that interrupts, whatever the models say. Left unset, it doubles while the words are a backchannel, and is 680 once the agent is silent."));
+              "Speech over the agent that interrupts, whatever the models say. Left unset, it doubles while the words are a backchannel, and is 760 once the agent is silent."));
   public static final Setting<Integer> FALSE_INTERRUPTION_MS =
       C.add(
           whole(

@@ -10,6 +10,7 @@ import static io.turnstream.schemas.TurnEventType.TURN_RESUMED;
 import static io.turnstream.schemas.TurnEventType.TURN_STARTED;
 
 import com.fasterxml.jackson.annotation.JsonProperty;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.turnstream.engine.context.CallContext;
 import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.settings.CallSettings;
@@ -67,11 +68,7 @@ public final class TurnController {
   /** Set when the watchdog finds that the sound on the line is not speech, until it stops. */
   private boolean distrustsVad;
 
-  /** The response that the open turn has already interrupted, by its start. */
-  private long interruptedResponseMs = -1;
-
-  /** The open turn's speech under a response, until it is found to interrupt or stops. */
-  private @Nullable Utterance resumedOverAgent;
+  @JsonUnwrapped private final SpeechUnderResponse underResponse = new SpeechUnderResponse();
 
   public Utterances utterances() {
     return utterances;
@@ -143,20 +140,14 @@ public final class TurnController {
     long nowMs = seen.call().nowMs();
     new WordPlacement(seen.call(), utterances, seen.agent(), seen.dialogue(), lastEchoMs)
         .place(pieces, isFinal);
-    for (TimedText piece : pieces) {
-      if (resumedOverAgent != null
-          && isFinal
-          && (piece.startMs() == null
-              || piece.startMs() >= resumedOverAgent.startMs() - SEPARATE_UTTERANCE_MS / 2)) {
-        resumedOverAgent.add(piece, true, nowMs);
-        judgeWords(seen, resumedOverAgent);
-      }
+    if (isFinal) {
+      pieces.forEach(piece -> underResponse.transcribed(seen, piece));
     }
     Utterance live = utterances.live();
     if (live != null
         && live.overAgent()
         && (live.status() == Status.PENDING || live.interruptedBySound())) {
-      judgeWords(seen, live);
+      live.judged(seen.dialogue().takesFloor(seen.call(), live.words()));
     }
     for (Utterance utterance : utterances.all()) {
       if (utterance.status() == Status.OPEN_TURN && endLikely && utterance.isReworded()) {
@@ -168,10 +159,6 @@ public final class TurnController {
         seen.listener().turnAmended();
       }
     }
-  }
-
-  private static void judgeWords(Observations seen, Utterance utterance) {
-    utterance.judged(seen.dialogue().takesFloor(seen.call(), utterance.words()));
   }
 
   public void keyPressed(Observations seen, char key) {
@@ -300,8 +287,8 @@ public final class TurnController {
       habits.silenceBegan(utterance.speechEndMs());
     }
     // A turn that opened over a response without interrupting it was not meant to.
-    interruptedResponseMs =
-        utterance.overAgent() || seen.agent().holdsFloor() ? seen.response().fromMs() : -1;
+    underResponse.judged(
+        utterance.overAgent() || seen.agent().holdsFloor() ? seen.response().fromMs() : -1);
     distrustsVad = false;
     if (start.interrupts()) {
       interrupt(seen, utterance, utterance.startMs(), start.reason());
@@ -312,24 +299,13 @@ public final class TurnController {
 
   /** Speech that goes on under a response is a barge-in, whoever began first. */
   private void considerInterruption(Observations seen, Utterance turn) {
-    long responseMs = seen.response().fromMs();
-    boolean overlapGoesOn = resumedOverAgent != null && seen.caller().speaking();
-    if (!(seen.agent().holdsFloor() || overlapGoesOn) || responseMs == interruptedResponseMs) {
-      resumedOverAgent = null;
-      return;
-    }
-    if (resumedOverAgent == null && seen.caller().audible() && seen.caller().speaking()) {
-      resumedOverAgent = new Utterance(Math.max(seen.caller().startMs(), responseMs), true);
-      resumedOverAgent.speechStarted();
-    }
-    Utterance overlap = resumedOverAgent;
+    Utterance overlap = underResponse.follow(seen);
     TurnStart start = overlap == null ? null : askStrategies(seen, speech(seen, overlap));
     if (start != null && overlap != null) {
       if (start.interrupts()) {
         interrupt(seen, turn, overlap.startMs(), start.reason());
       }
-      interruptedResponseMs = responseMs;
-      resumedOverAgent = null;
+      underResponse.judged(seen.response().fromMs());
     }
   }
 
@@ -403,7 +379,7 @@ public final class TurnController {
     if (turn.interrupted() && empty) {
       emit(seen, turn.announce(FALSE_INTERRUPTION, Reason.NO_WORDS));
     }
-    resumedOverAgent = null;
+    underResponse.judged(-1);
     endLikely = false;
     endDetector.forgetPause();
     habits.turnEnded();

@@ -1,6 +1,7 @@
 package io.turnstream.engine.turn.start;
 
 import io.turnstream.engine.context.CallContext;
+import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.speech.SpeechDetector;
 import io.turnstream.engine.text.Language;
@@ -23,12 +24,12 @@ public final class InterruptionModelStart implements TurnStartStrategy {
    */
   private static final int WEIGHED_FROM_MS = 400;
 
-  private static final double WORDS_WEIGHT = 0.6;
-  private static final double EVEN_AT_MS = 800;
+  private static final double WORDS_WEIGHT = 0.7;
+  private static final double EVEN_AT_MS = 860;
   private static final double MS_PER_LOG_ODDS = 110;
 
   /** Once the agent has fallen silent, less speech is needed, since no sentence is lost by it. */
-  private static final int AGENT_SILENT_LIMIT_MS = 680;
+  private static final int AGENT_SILENT_LIMIT_MS = 760;
 
   /** The agent's silence that shows it has finished, and is not between two sentences. */
   private static final int AGENT_FINISHED_MS = 500;
@@ -138,7 +139,6 @@ public final class InterruptionModelStart implements TurnStartStrategy {
   }
 
   private static double logOdds(float probability) {
-    double p = Math.max(0.02, Math.min(0.98, probability));
-    return StrictMath.log(p / (1 - p));
+    return Probabilities.logOdds(probability, 0.02);
   }
 }
