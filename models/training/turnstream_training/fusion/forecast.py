@@ -11,13 +11,15 @@ from numpy.typing import NDArray
 
 from turnstream_training.fusion.silences import SHORTEST_PAUSE_MS, Silence
 
-# These four are the same as in the Java `SilenceForecast`, `Fusion` and `CallSettings`.
+# These three are the same as in the Java `SilenceForecast` and `CallSettings`.
 SHORTER_PAUSES = 0.3
 WAITS_MS = np.arange(SHORTEST_PAUSE_MS, 5_000, 20)
-PRICE_OF_DOUBT = 0.6
 MOST_WAIT_MS = 2_500
 
-_RIDGE = 0.004
+POWER = 1.5
+DOUBT = 0.6
+
+_RIDGE = 0.001
 _STEPS = 3_000
 _STEP_SIZE = 0.2
 
@@ -32,7 +34,7 @@ class Fusion(NamedTuple):
         beyond = np.log(np.maximum(WAITS_MS - SHORTEST_PAUSE_MS, 1e-3) / 1000)
         costs = 1 / (1 + np.exp(self.shape * (beyond - log_median[:, None])))
         doubt = -_table(silences, ["CALLER_END_TEXT"])[:, 0]
-        costs += price * np.exp(log_odds + PRICE_OF_DOUBT * doubt)[:, None] * (WAITS_MS / 1000) ** 1.5
+        costs += price * np.exp(log_odds + DOUBT * doubt)[:, None] * (WAITS_MS / 1000) ** POWER
         waits = np.where(costs.min(1) < 1 + SHORTER_PAUSES, WAITS_MS[costs.argmin(1)], 0)
         return np.maximum(np.minimum(waits, MOST_WAIT_MS), [silence.ready_ms for silence in silences]).astype(float)
 

@@ -43,4 +43,5 @@ def _silence(corpus: str, row: dict[str, Any]) -> Silence:
         if (score := evidence[model + "Score"]) is not None:
             score = min(max(score, SCORE_FLOOR), 1 - SCORE_FLOOR)
             values[model.upper()] = math.log(score / (1 - score))
+            values[model.upper() + "_IF_TALKATIVE"] = values[model.upper()] * values["TALKATIVE"]
     return Silence(corpus, values, row["readyMs"], row["pauseMs"])

@@ -13,15 +13,15 @@ from turnstream_training.text.examples import Labelled
 from turnstream_training.text.noise import with_hesitations
 from turnstream_training.text.number_words import number_words
 from turnstream_training.text.overlaps import overlap
+from turnstream_training.text.scripted import LONGEST_GREETING, greeting
 from turnstream_training.text.turn import Turn, from_text
-from turnstream_training.text.vocabulary import ANSWERERS, GREETING
+from turnstream_training.text.vocabulary import ANSWERERS
 from turnstream_training.words import spoken_words
 
 FOLDER = Path(__file__).parent / "languages"
 
 _SLOT = re.compile(r"\[(\w+) : ([^\]]+)\]")
 _SLOT_RULES = {"person": "person", "place": "place_name", "date": "date", "time": "time"}
-_LONGEST_GREETING = 32
 
 
 class Language:
@@ -56,10 +56,10 @@ class Language:
             who = self._rng.choices(range(len(ANSWERERS)), weights=(40, 25, 17, 8, 10))[0]
             words = self._words(ANSWERERS[who] if who else "any_person")
             # A recording is often met part-way through.
-            words = words[self._rng.choice((0, 0, 0, 0, len(words) // 3)) :][:_LONGEST_GREETING]
+            words = words[self._rng.choice((0, 0, 0, 0, len(words) // 3)) :][:LONGEST_GREETING]
             words = [word for word in words if self._rng.random() > 0.06]
             prompt = self._words("ask_for_person")[-6:] if self._rng.random() < 0.3 else []
-            yield Labelled(GREETING, prompt, words, [who] * len(words), [1.5 / (len(words) + 2)] * len(words))
+            yield greeting(prompt, words, who)
 
     def _words(self, rule: str) -> list[str]:
         return spoken_words(grammar.expand(self._rules, rule, self._rng).replace(">>", " "))

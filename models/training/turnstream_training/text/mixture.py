@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from pathlib import Path
 from random import Random
 from typing import TypeVar
 
 from turnstream_training.corpus import TimedWord, is_held_out, read_ctm, read_jsonl
-from turnstream_training.text import conversations, written
+from turnstream_training.text import conversations, scripted, written
 from turnstream_training.text.examples import Labelled
 from turnstream_training.text.languages import Language
 from turnstream_training.text.noise import as_recognised, with_hesitations
@@ -47,10 +47,21 @@ SHARES = {
     **{f"greetings/{code}": 2 if code == "en" else 0.8 for code in LANGUAGES},
 }
 
+# A network learns a grammar's few sentences by heart, so the second pass gives most of their share to the scripts.
+_GRAMMARS = ("generated", "service", "overlaps", "greetings")
+SECOND_SHARES = {
+    **{name: share * (0.35 if name.startswith(_GRAMMARS) else 1) for name, share in SHARES.items()},
+    "massive/en": 1.3,
+    **{f"scripts/turns/{code}": 5.5 if code == "en" else 3.2 for code in LANGUAGES},
+    **{f"scripts/{task}/{code}": 0.3 for code in LANGUAGES for task in ("overlaps", "greetings")},
+}
 
-def training_examples(data: Path, words: int, rng: Random, left_out: Collection[str] = ()) -> list[Labelled]:
+
+def training_examples(
+    data: Path, mixture: Mapping[str, float], words: int, rng: Random, left_out: Collection[str] = ()
+) -> list[Labelled]:
     sources = _Sources(data, rng)
-    shares = {name: share for name, share in SHARES.items() if name.partition("/")[0] not in left_out}
+    shares = {name: share for name, share in mixture.items() if name.partition("/")[0] not in left_out}
     examples: list[Labelled] = []
     for name, share in shares.items():
         wanted = words * share / sum(shares.values())
@@ -73,6 +84,10 @@ class _Sources:
 
     def open(self, name: str) -> Iterator[Labelled]:
         match name.split("/"):
+            case ["scripts", "overlaps", code]:
+                return self._forever(scripted.scripted_overlaps(self._script(code)))
+            case ["scripts", "greetings", code]:
+                return self._forever(scripted.scripted_greetings(self._script(code)))
             case ["cabnc", "overlaps"]:
                 return self._each_of(self._talks(), conversations.conversation_overlaps)
             case [corpus, "overlaps"]:
@@ -92,6 +107,8 @@ class _Sources:
                 return self._each_of(self._talks(), conversations.conversation_turns)
             case ["service" | "massive" as kind, code]:
                 return self._language(code).turns("service" if kind == "service" else "assistant")
+            case ["scripts", "turns", code]:
+                return self._forever(scripted.scripted_turns(self._script(code)))
             case ["woz", code]:
                 dialogues = read_jsonl(self._text(f"other-languages/woz-{code}"))
                 texts = [text for dialogue in dialogues for role, text in dialogue["turns"] if role == "caller"]
@@ -124,6 +141,9 @@ class _Sources:
             if turn.words:
                 yield Labelled.of_turn(as_recognised(turn, others, self._rng))
                 others = turn.words
+
+    def _script(self, code: str) -> list[scripted.Row]:
+        return scripted.read_script(scripted.FOLDER / f"{code}.tsv")
 
     def _text(self, name: str) -> Path:
         return self._data / "text" / f"{name}.jsonl.gz"

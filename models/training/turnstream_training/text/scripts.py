@@ -10,6 +10,7 @@ from random import Random
 import numpy as np
 
 from turnstream_training.text.runner import Runner
+from turnstream_training.text.scripted import read_script
 from turnstream_training.text.vocabulary import ANSWERERS, GREETING, OVERLAP
 from turnstream_training.words import spoken_words
 
@@ -41,8 +42,7 @@ def main() -> None:
         lines: list[str] = []
         overlaps: list[bool] = []
         greetings: list[bool] = []
-        rows = (row.split("\t") for row in script.read_text(encoding="utf-8").splitlines() if "\t" in row)
-        for number, (kind, prompt, text) in enumerate(rows):
+        for number, (kind, prompt, text) in enumerate(read_script(script)):
             heard = spoken_words(prompt)[-6:], spoken_words(text)
             if kind == "turn":
                 lines += call_lines(f"{script.stem}{number}", prompt, text, rng)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import torch
 from torch import Tensor
@@ -14,21 +15,23 @@ from turnstream_training.text.examples import Batch, Window, padded
 from turnstream_training.text.network import Network
 from turnstream_training.text.vocabulary import GREETING, MARKERS, OVERLAP
 
-LEARNING_RATE = 2.5e-4
-# A piece is updated only when it is seen, so it needs larger steps than the layers do.
-PIECE_LEARNING_RATE = 1e-3
 _WARM_UP = 0.04
 _CHECKPOINTS = 20
 
 log = logging.getLogger(__name__)
 
 
-def train(network: Network, batches: Sequence[Sequence[Window]], checkpoint: Path) -> None:
-    """One pass, so that no turn is seen twice with the same noise. It resumes from the checkpoint, if there is one."""
+class Rates(NamedTuple):
+    layers: float
+    pieces: float
+
+
+def train(network: Network, batches: Sequence[Sequence[Window]], checkpoint: Path, rates: Rates) -> None:
+    """Makes one pass over the batches. It resumes from the checkpoint, if there is one."""
     layers = [weights for name, weights in network.named_parameters() if not name.startswith("pieces")]
     optimisers = {
-        LEARNING_RATE: torch.optim.AdamW(layers, betas=(0.9, 0.98), weight_decay=0.01, fused=True),
-        PIECE_LEARNING_RATE: torch.optim.SparseAdam(list(network.pieces.parameters()), betas=(0.5, 0.999), eps=1e-3),
+        rates.layers: torch.optim.AdamW(layers, betas=(0.9, 0.98), weight_decay=0.01, fused=True),
+        rates.pieces: torch.optim.SparseAdam(list(network.pieces.parameters()), betas=(0.5, 0.999), eps=1e-3),
     }
     parts: list[torch.nn.Module | torch.optim.Optimizer] = [network, *optimisers.values()]
     first = 0
