@@ -1,20 +1,14 @@
 package io.turnstream.models.remote;
 
-import static java.nio.charset.StandardCharsets.UTF_8;
-
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.MissingNode;
 import io.turnstream.models.onnx.ModelException;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
+import io.turnstream.schemas.internal.JsonReply;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.time.Duration;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
@@ -22,13 +16,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** One model's routes on a server of the Open Inference Protocol's REST form. Thread-safe. */
 public final class InferenceServer {
-  private static final ObjectMapper JSON = new ObjectMapper();
-  private static final int MAX_REPLY_BYTES = 1 << 20;
   private static final int UNLIMITED_MS = 60_000;
   private static final int OVERRUNS_BEFORE_REST = 2;
   private static final Duration REST = Duration.ofSeconds(30);
-
-  private record Reply(int status, JsonNode json) {}
 
   private final URI model;
   private final String key;
@@ -55,11 +45,11 @@ public final class InferenceServer {
 
   /** Returns what the server says of the model's tensors, which may be nothing. */
   JsonNode metadata() {
-    Reply ready = exchange(request("/ready").build());
+    JsonReply ready = exchange(request("/ready").build());
     if (ready.status() != 200 || !ready.json().path("ready").asBoolean(true)) {
       throw refusal("is not ready", ready, true);
     }
-    Reply metadata = exchange(request("").build());
+    JsonReply metadata = exchange(request("").build());
     return metadata.status() == 200 ? metadata.json() : MissingNode.getInstance();
   }
 
@@ -70,7 +60,7 @@ public final class InferenceServer {
    *     is safe to repeat
    */
   JsonNode infer(JsonNode body, boolean trial) {
-    Reply reply =
+    JsonReply reply =
         exchange(
             request("/infer")
                 .header("Content-Type", "application/json")
@@ -86,7 +76,7 @@ public final class InferenceServer {
     return new ModelException("the text model at " + model + " " + what);
   }
 
-  private ModelException refusal(String what, Reply reply, boolean quote) {
+  private ModelException refusal(String what, JsonReply reply, boolean quote) {
     String detail = "";
     if (reply.status() == 401 || reply.status() == 403) {
       detail = "; check text.model.key";
@@ -101,7 +91,7 @@ public final class InferenceServer {
     return key.isEmpty() ? request : request.header("Authorization", "Bearer " + key);
   }
 
-  private Reply exchange(HttpRequest request) {
+  private JsonReply exchange(HttpRequest request) {
     long began = System.nanoTime();
     // Waiting on a server that hangs would hold the threads that the other models need.
     if (overrunsInARow.get() >= OVERRUNS_BEFORE_REST && began - lastOverrunNanos < REST.toNanos()) {
@@ -129,33 +119,13 @@ public final class InferenceServer {
     }
   }
 
-  private Reply attempt(HttpRequest request, long deadline)
+  private JsonReply attempt(HttpRequest request, long deadline)
       throws ExecutionException, TimeoutException, InterruptedException {
-    ByteArrayOutputStream body = new ByteArrayOutputStream();
-    CompletableFuture<HttpResponse<Void>> exchange =
-        client.sendAsync(
-            request,
-            HttpResponse.BodyHandlers.ofByteArrayConsumer(
-                part ->
-                    part.filter(bytes -> body.size() <= MAX_REPLY_BYTES)
-                        .ifPresent(body::writeBytes)));
-    try {
-      int status = exchange.get(deadline - System.nanoTime(), TimeUnit.NANOSECONDS).statusCode();
-      overrunsInARow.set(0);
-      if (body.size() > MAX_REPLY_BYTES) {
-        throw fault("sent a reply of over " + MAX_REPLY_BYTES + " bytes");
-      }
-      return new Reply(status, parse(body.toString(UTF_8)));
-    } finally {
-      exchange.cancel(true);
+    JsonReply reply = JsonReply.to(request, client, Duration.ofNanos(deadline - System.nanoTime()));
+    overrunsInARow.set(0);
+    if (reply.tooLong()) {
+      throw fault("sent a reply of over " + JsonReply.MAX_BYTES + " bytes");
     }
-  }
-
-  private static JsonNode parse(String text) {
-    try {
-      return JSON.readTree(text);
-    } catch (IOException notJson) {
-      return MissingNode.getInstance();
-    }
+    return reply;
   }
 }

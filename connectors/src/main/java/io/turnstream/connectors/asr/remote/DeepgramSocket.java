@@ -5,6 +5,7 @@ import io.turnstream.connectors.asr.Excerpt;
 import io.turnstream.connectors.asr.Recognised;
 import io.turnstream.connectors.asr.RecognitionException.Kind;
 import io.turnstream.schemas.Word;
+import io.turnstream.schemas.internal.JsonReply;
 import java.net.URI;
 import java.net.http.WebSocket;
 import java.nio.ByteBuffer;
@@ -169,10 +170,10 @@ final class DeepgramSocket {
 
     @Override
     public @Nullable CompletionStage<?> onText(WebSocket socket, CharSequence part, boolean last) {
-      if (message.append(part).length() > Service.MAX_REPLY_BYTES) {
+      if (message.append(part).length() > JsonReply.MAX_BYTES) {
         fail(service.tooLong());
       } else if (last) {
-        read(Service.parse(message.toString()));
+        read(JsonReply.parse(message.toString()));
         message.setLength(0);
       }
       if (!closed.isDone()) {

@@ -3,12 +3,9 @@ package io.turnstream.connectors.asr.remote;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import com.fasterxml.jackson.databind.node.MissingNode;
 import io.turnstream.connectors.asr.RecognitionException;
 import io.turnstream.connectors.asr.RecognitionException.Kind;
-import java.io.ByteArrayOutputStream;
-import java.io.IOException;
+import io.turnstream.schemas.internal.JsonReply;
 import java.net.ProxySelector;
 import java.net.URI;
 import java.net.URLEncoder;
@@ -41,9 +38,6 @@ import java.util.regex.Pattern;
  * request in their messages, so only statuses and short codes are ever repeated from a reply.
  */
 public final class Service {
-  static final int MAX_REPLY_BYTES = 1 << 20;
-
-  private static final ObjectMapper JSON = new ObjectMapper();
   private static final Pattern CODE = Pattern.compile("[A-Za-z][A-Za-z_]{1,39}(-?\\d{4})?");
   private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(10);
   private static final long LONGEST_RETRY_AFTER_MS = 300_000;
@@ -106,26 +100,17 @@ public final class Service {
   /** Returns the JSON of a successful reply. The timeout covers the reply's body too. */
   JsonNode send(HttpRequest request, Duration timeout)
       throws RecognitionException, InterruptedException {
-    ByteArrayOutputStream body = new ByteArrayOutputStream();
-    CompletableFuture<HttpResponse<Void>> exchange =
-        client.sendAsync(
-            request,
-            HttpResponse.BodyHandlers.ofByteArrayConsumer(
-                part ->
-                    part.filter(bytes -> body.size() <= MAX_REPLY_BYTES)
-                        .ifPresent(body::writeBytes)));
     try {
-      HttpResponse<Void> response = await(exchange, timeout);
-      if (body.size() > MAX_REPLY_BYTES) {
+      JsonReply reply = JsonReply.to(request, client, timeout);
+      if (reply.tooLong()) {
         throw tooLong();
       }
-      JsonNode reply = parse(body.toString(UTF_8));
-      if (response.statusCode() != 200) {
-        throw failure(response, reply);
+      if (reply.status() != 200) {
+        throw failure(reply.status(), reply.headers(), reply.json());
       }
-      return reply;
-    } finally {
-      exchange.cancel(true);
+      return reply.json();
+    } catch (TimeoutException | ExecutionException e) {
+      throw failure(e);
     }
   }
 
@@ -133,19 +118,8 @@ public final class Service {
       throws RecognitionException, InterruptedException {
     try {
       return result.get(timeout.toNanos(), TimeUnit.NANOSECONDS);
-    } catch (TimeoutException e) {
-      throw failure(Kind.PASSING, "did not answer in time");
-    } catch (ExecutionException e) {
+    } catch (TimeoutException | ExecutionException e) {
       throw failure(e);
-    }
-  }
-
-  /** Returns a missing node for what is not JSON, as the parser's message would quote it. */
-  static JsonNode parse(String text) {
-    try {
-      return JSON.readTree(text);
-    } catch (IOException e) {
-      return MissingNode.getInstance();
     }
   }
 
@@ -154,7 +128,7 @@ public final class Service {
   }
 
   RecognitionException tooLong() {
-    return failure(Kind.BAD_REQUEST, "sent a reply of over " + MAX_REPLY_BYTES + " bytes");
+    return failure(Kind.BAD_REQUEST, "sent a reply of over " + JsonReply.MAX_BYTES + " bytes");
   }
 
   RecognitionException notUnderstood() {
@@ -170,7 +144,14 @@ public final class Service {
       return known;
     }
     if (thrown instanceof WebSocketHandshakeException refused) {
-      return failure(refused.getResponse(), parse(String.valueOf(refused.getResponse().body())));
+      HttpResponse<?> response = refused.getResponse();
+      return failure(
+          response.statusCode(),
+          response.headers(),
+          JsonReply.parse(String.valueOf(response.body())));
+    }
+    if (thrown instanceof TimeoutException) {
+      return failure(Kind.PASSING, "did not answer in time");
     }
     return failure(
         Kind.PASSING, "could not be reached (" + thrown.getClass().getSimpleName() + ")");
@@ -182,8 +163,7 @@ public final class Service {
     return safe ? " (" + text + ")" : "";
   }
 
-  private RecognitionException failure(HttpResponse<?> response, JsonNode reply) {
-    int status = response.statusCode();
+  private RecognitionException failure(int status, HttpHeaders headers, JsonNode reply) {
     List<String> codes =
         List.of("/error/code", "/error/type", "/err_code").stream()
             .map(field -> code(reply.at(field).asText("")))
@@ -202,8 +182,7 @@ public final class Service {
         kind,
         "%s answered HTTP %d%s%s"
             .formatted(address.getHost(), status, codes.isEmpty() ? "" : codes.get(0), advice),
-        Duration.ofMillis(
-            Math.max(0, Math.min(retryAfterMs(response.headers()), LONGEST_RETRY_AFTER_MS))));
+        Duration.ofMillis(Math.max(0, Math.min(retryAfterMs(headers), LONGEST_RETRY_AFTER_MS))));
   }
 
   private static Kind kindOf(int status) {
