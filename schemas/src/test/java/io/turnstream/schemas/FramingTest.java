@@ -41,7 +41,8 @@ class FramingTest {
           .build();
 
   @AutoClose private final TestRegistry registry = new TestRegistry();
-  private final Map<String, String> withRegistry = Map.of("schema.registry.url", registry.url());
+  private final Map<String, String> withRegistry =
+      Map.of("schema.registry.url", registry.url(), "max.retries", "0");
 
   FramingTest() throws IOException {}
 
@@ -65,6 +66,8 @@ class FramingTest {
     assertThat(reader(withRegistry).deserialize(EVENTS, single)).isEqualTo(EVENT);
     assertThatThrownBy(() -> reader(Map.of()).deserialize(EVENTS, bytes))
         .hasMessageContaining("schema.registry.url is not set");
+    assertThatThrownBy(() -> new TurnstreamDeserializer<>().deserialize(EVENTS, bytes))
+        .hasMessageContaining("name the class in value.deserializer");
   }
 
   @Test
@@ -91,7 +94,7 @@ class FramingTest {
     assertThatThrownBy(() -> reader.deserialize(EVENTS, bytes))
         .isExactlyInstanceOf(SerializationException.class)
         .hasMessageContaining("40403");
-    registry.failNext(1, 409);
+    registry.failNext(Integer.MAX_VALUE, 409);
     assertThatThrownBy(() -> writer(withRegistry).serialize(EVENTS, EVENT))
         .isExactlyInstanceOf(SerializationException.class);
   }

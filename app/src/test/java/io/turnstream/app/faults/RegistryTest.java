@@ -49,7 +49,7 @@ class RegistryTest {
       notListening.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
       String down = "http://127.0.0.1:" + notListening.getLocalPort();
       registry.failNext(Integer.MAX_VALUE, 409);
-      Instance unanswered = rig.start(launch.with(URL, down));
+      Instance unanswered = rig.start(launch.with(URL, down).with("kafka.retries.wait.ms", 1));
       Instance refused = rig.start(launch);
       assertFailsSaying(unanswered, "schema registry", down);
       assertFailsSaying(refused, "schema registry", "409", "turnstream.", "-value");

@@ -3,130 +3,181 @@ package io.turnstream.schemas.serde;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.ObjectMapper;
-import java.io.IOException;
-import java.net.URI;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import io.turnstream.schemas.internal.RegistryConfig;
 import java.net.URLEncoder;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
-import java.time.Duration;
-import java.util.Arrays;
-import java.util.Base64;
-import java.util.List;
+import java.util.HashSet;
 import java.util.Map;
+import java.util.OptionalInt;
+import java.util.Set;
 import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
 import org.apache.avro.Schema;
-import org.apache.kafka.common.config.ConfigException;
-import org.apache.kafka.common.errors.InterruptException;
+import org.apache.avro.SchemaNormalization;
 import org.apache.kafka.common.errors.SerializationException;
 import org.jspecify.annotations.Nullable;
+import org.slf4j.Logger;
+import org.slf4j.LoggerFactory;
 
 /** The few calls that Confluent's framing needs of a schema registry. It caches nothing. */
 final class RegistryClient {
-  private static final String MEDIA_TYPE = "application/vnd.schemaregistry.v1+json";
-  private static final Duration TIMEOUT = Duration.ofSeconds(10);
-  private static final ObjectMapper JSON = new ObjectMapper();
+  private static final Logger LOG = LoggerFactory.getLogger(RegistryClient.class);
+  private static final int MOST_VERSIONS = 100;
+  private static final int MOST_REFERENCES = 100;
 
-  private final HttpClient http =
-      HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).connectTimeout(TIMEOUT).build();
-  private final List<String> urls;
-  private final String authorization;
+  /** A process has many serdes of one configuration. */
+  private static final Set<String> WARNED_OF = ConcurrentHashMap.newKeySet();
+
+  private final RegistryHttp http;
   private final boolean registers;
 
-  private RegistryClient(Map<String, ?> config) {
-    urls =
-        Arrays.stream(text(config, "schema.registry.url").split(","))
-            .map(url -> url.strip().replaceAll("/+$", ""))
-            .toList();
-    if (!urls.stream().allMatch(url -> url.matches("https?://[^\\s@]+"))) {
-      throw new ConfigException(
-          "schema.registry.url must be http(s)://host[:port], with any credentials set apart");
-    }
-    String user = text(config, "basic.auth.user.info");
-    String token = text(config, "bearer.auth.token");
-    if (!user.isEmpty()) {
-      authorization = "Basic " + Base64.getEncoder().encodeToString(user.getBytes(UTF_8));
-    } else {
-      authorization = token.isEmpty() ? "" : "Bearer " + token;
-    }
-    registers = !text(config, "auto.register.schemas").equalsIgnoreCase("false");
+  private RegistryClient(RegistryHttp http, boolean registers) {
+    this.http = http;
+    this.registers = registers;
   }
 
   /** Returns null if the configuration names no registry. */
-  static @Nullable RegistryClient from(Map<String, ?> config) {
-    return text(config, "schema.registry.url").isEmpty() ? null : new RegistryClient(config);
+  static @Nullable RegistryClient from(Map<String, ?> given) {
+    RegistryConfig config = new RegistryConfig(given);
+    for (String key : config.ignoredKeys()) {
+      if (WARNED_OF.add(key)) {
+        LOG.warn(
+            "Turnstream's registry client ignores the Kafka setting {}. If you need it, use"
+                + " Confluent's serde, which value.serde can name.",
+            key);
+      }
+    }
+    return config.urls().isEmpty()
+        ? null
+        : new RegistryClient(
+            new RegistryHttp(config),
+            !config.text("auto.register.schemas").equalsIgnoreCase("false"));
   }
 
+  RegistryClient withoutRetries() {
+    return new RegistryClient(http.withoutRetries(), registers);
+  }
+
+  /** Registers a schema if it may, and otherwise finds it among the subject's versions. */
   int idOf(String subject, Schema schema) {
-    String path = "/subjects/" + URLEncoder.encode(subject, UTF_8) + (registers ? "/versions" : "");
-    String body = JSON.createObjectNode().put("schema", schema.toString()).toString();
-    return call(path, body, "id").asInt();
+    String body = JsonNodeFactory.instance.objectNode().put("schema", schema.toString()).toString();
+    String path = path(subject) + (registers ? "/versions" : "");
+    try {
+      return http.call(path, body, reply -> reply.path("id").isInt()).path("id").asInt();
+    } catch (SerializationException e) {
+      if (isOutage(e)) {
+        throw e;
+      }
+      return search(subject, schema).orElseThrow(() -> e);
+    }
   }
 
-  Schema schema(int id) {
-    return parse(call("/schemas/ids/" + id, null, "schema"));
+  /** IDs are unique only within a context, and the subject tells the registry which is meant. */
+  Schema schema(int id, String subject) {
+    String path = "/schemas/ids/" + id + "?format=resolved";
+    JsonNode found;
+    try {
+      found = fetch(path + "&subject=" + encode(subject));
+    } catch (RegistryUnavailableException e) {
+      throw e;
+    } catch (SerializationException senderMayHaveAnotherSubject) {
+      found = fetch(path);
+    }
+    return parse(found);
   }
 
   Schema schema(UUID guid) {
-    return parse(call("/schemas/guids/" + guid, null, "schema"));
+    return parse(fetch("/schemas/guids/" + guid + "?format=resolved"));
   }
 
-  private static Schema parse(JsonNode schema) {
+  /** Returns whether a failure says nothing of the schema, nor of our right to it. */
+  static boolean isOutage(SerializationException failure) {
+    return failure instanceof RegistryUnavailableException away && !away.isForbidden();
+  }
+
+  /**
+   * Some registries compare text, so that a file's layout or comments hide it from a look-up. Any
+   * version of the same canonical form describes the same bytes.
+   */
+  private OptionalInt search(String subject, Schema schema) {
+    String wanted = SchemaNormalization.toParsingForm(schema);
+    JsonNode versions;
     try {
-      return new Schema.Parser().parse(schema.asText());
-    } catch (RuntimeException e) {
-      throw new SerializationException("the registered schema is not self-contained Avro", e);
+      versions = http.call(path(subject) + "/versions", null, JsonNode::isArray);
+    } catch (SerializationException e) {
+      if (isOutage(e)) {
+        throw e;
+      }
+      return OptionalInt.empty();
     }
-  }
-
-  private JsonNode call(String path, @Nullable String body, String field) {
-    String failure = "";
-    IOException cause = null;
-    boolean forbidden = false;
-    for (String url : urls) {
+    for (int i = versions.size() - 1; i >= Math.max(0, versions.size() - MOST_VERSIONS); i--) {
       try {
-        HttpResponse<String> response =
-            http.send(request(url + path, body), HttpResponse.BodyHandlers.ofString());
-        int status = response.statusCode();
-        String answer = "HTTP " + status + " to " + path + ": " + abridge(response.body());
-        if (status == 404 || status == 409 || status == 422) {
-          throw new SerializationException("the schema registry answered " + answer);
+        JsonNode version = fetch(path(subject, versions.get(i)) + "?format=resolved");
+        if (version.path("id").isInt()
+            && SchemaNormalization.toParsingForm(parse(version)).equals(wanted)) {
+          return OptionalInt.of(version.path("id").asInt());
         }
-        JsonNode value = status == 200 ? JSON.readTree(response.body()).get(field) : null;
-        if (value != null) {
-          return value;
-        }
-        failure = url + " answered " + answer;
-        forbidden |= status == 403;
-      } catch (IOException e) {
-        failure = url + " gave " + e;
-        cause = e;
-      } catch (InterruptedException e) {
-        throw new InterruptException(e);
+      } catch (RegistryUnavailableException e) {
+        throw e;
+      } catch (SerializationException e) {
+        // It has been deleted meanwhile, or is not Avro.
       }
     }
-    throw new RegistryUnavailableException("the schema registry at " + failure, cause, forbidden);
+    return OptionalInt.empty();
   }
 
-  private HttpRequest request(String url, @Nullable String body) {
-    HttpRequest.Builder request =
-        HttpRequest.newBuilder(URI.create(url)).timeout(TIMEOUT).header("Accept", MEDIA_TYPE);
-    if (!authorization.isEmpty()) {
-      request.header("Authorization", authorization);
+  private JsonNode fetch(String path) {
+    return http.call(path, null, reply -> reply.path("schema").isTextual());
+  }
+
+  /** Confluent's registry puts a schema's references in place when asked. Others only list them. */
+  private Schema parse(JsonNode registered) {
+    try {
+      return parse(registered, new Schema.Parser());
+    } catch (SerializationException e) {
+      if (registered.path("references").isEmpty()) {
+        throw e;
+      }
+      return parseAfterReferences(registered, new Schema.Parser(), new HashSet<>());
     }
-    if (body != null) {
-      request.header("Content-Type", MEDIA_TYPE).POST(HttpRequest.BodyPublishers.ofString(body));
+  }
+
+  private Schema parseAfterReferences(JsonNode registered, Schema.Parser parser, Set<String> seen) {
+    for (JsonNode reference : registered.path("references")) {
+      String path = path(reference.path("subject").asText(), reference.path("version"));
+      if (seen.add(path)) {
+        if (seen.size() > MOST_REFERENCES) {
+          throw new SerializationException(
+              "the registered schema has over " + MOST_REFERENCES + " references");
+        }
+        parseAfterReferences(fetch(path), parser, seen);
+      }
     }
-    return request.build();
+    return parse(registered, parser);
   }
 
-  private static String abridge(String text) {
-    return text.substring(0, Math.min(text.length(), 300));
+  private static Schema parse(JsonNode registered, Schema.Parser parser) {
+    String type = registered.path("schemaType").asText("AVRO");
+    if (!type.equals("AVRO")) {
+      throw new SerializationException("the registered schema is %.20s, not Avro".formatted(type));
+    }
+    try {
+      return parser.parse(registered.path("schema").asText());
+    } catch (RuntimeException e) {
+      throw new SerializationException(
+          "the registered schema is not valid Avro: %.300s".formatted(e.getMessage()), e);
+    }
   }
 
-  private static String text(Map<String, ?> config, String key) {
-    Object value = config.get(key);
-    return value == null ? "" : value.toString().strip();
+  private static String path(String subject) {
+    return "/subjects/" + encode(subject);
+  }
+
+  private static String path(String subject, JsonNode version) {
+    return path(subject) + "/versions/" + encode(version.asText());
+  }
+
+  private static String encode(String text) {
+    return URLEncoder.encode(text, UTF_8).replace("+", "%20");
   }
 }

@@ -22,15 +22,17 @@ import org.jspecify.annotations.Nullable;
 public final class TurnstreamDeserializer<T extends SpecificRecord> implements Deserializer<T> {
   private static final String GUID_HEADER = "__value_schema_id";
 
-  private record Written(Topic topic, Object schemaId) {}
+  private record Written(String topicName, Object schemaId) {}
 
   private final Map<String, Topic> topics = new ConcurrentHashMap<>();
   private final Map<Written, AvroBinary> readers = new ConcurrentHashMap<>();
   private @Nullable RegistryClient registry;
+  private boolean configured;
 
   @Override
   public void configure(Map<String, ?> config, boolean isKey) {
     registry = RegistryClient.from(config);
+    configured = true;
   }
 
   @Override
@@ -50,7 +52,8 @@ public final class TurnstreamDeserializer<T extends SpecificRecord> implements D
       return (T)
           (schemaId == null
               ? SingleObject.decode(read, bytes)
-              : reader(new Written(read, schemaId)).read(bytes, schemaId instanceof UUID ? 0 : 5));
+              : reader(new Written(topic, schemaId), true)
+                  .read(bytes, schemaId instanceof UUID ? 0 : 5));
     } catch (IllegalArgumentException e) {
       throw new SerializationException(e.getMessage(), e);
     }
@@ -58,12 +61,13 @@ public final class TurnstreamDeserializer<T extends SpecificRecord> implements D
 
   /**
    * Fetches the schema that a value names, if it names one, so that reading any value of that
-   * schema needs the registry no more. Another thread may be reading meanwhile.
+   * schema needs the registry no more. It asks once, and leaves trying again to the caller. Another
+   * thread may be reading meanwhile.
    */
   public void prepare(String topic, @Nullable Headers headers, byte[] bytes) {
     Object schemaId = schemaId(headers, bytes);
     if (schemaId != null) {
-      reader(new Written(recognise(topic), schemaId));
+      reader(new Written(topic, schemaId), false);
     }
   }
 
@@ -84,23 +88,34 @@ public final class TurnstreamDeserializer<T extends SpecificRecord> implements D
     return ByteBuffer.wrap(bytes).getInt(1);
   }
 
-  private AvroBinary reader(Written written) {
-    RegistryClient client = registry;
-    if (client == null) {
-      throw new SerializationException(
-          "the value is in Confluent's framing, but schema.registry.url is not set");
-    }
+  private AvroBinary reader(Written written, boolean retrying) {
     // Not computeIfAbsent, which would hold up readers of other schemas during the request.
     AvroBinary reader = readers.get(written);
     if (reader == null) {
+      Topic topic = recognise(written.topicName());
+      RegistryClient client = retrying ? registry() : registry().withoutRetries();
       Schema schema =
           written.schemaId() instanceof UUID guid
               ? client.schema(guid)
-              : client.schema((Integer) written.schemaId());
-      reader = new AvroBinary(written.topic(), schema);
+              : client.schema((Integer) written.schemaId(), written.topicName() + "-value");
+      reader = new AvroBinary(topic, schema);
       readers.put(written, reader);
     }
     return reader;
+  }
+
+  private RegistryClient registry() {
+    RegistryClient client = registry;
+    if (client == null) {
+      throw new SerializationException(
+          "the value is in Confluent's framing, but "
+              + (configured
+                  ? "schema.registry.url is not set"
+                  : "this deserializer was never given schema.registry.url: Kafka configures only"
+                      + " those that it makes itself, so name the class in value.deserializer, or"
+                      + " call configure"));
+    }
+    return client;
   }
 
   private static Topic recognise(String name) {

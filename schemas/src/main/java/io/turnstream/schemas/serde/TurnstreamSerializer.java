@@ -5,6 +5,7 @@ import io.turnstream.schemas.Topic;
 import io.turnstream.schemas.internal.KnownSchemas;
 import io.turnstream.schemas.internal.SchemaVersion;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
@@ -54,24 +55,32 @@ public final class TurnstreamSerializer<T extends SpecificRecord> implements Ser
 
   private Registered registered(RegistryClient client, String topicName, Topic topic) {
     return byTopic.computeIfAbsent(
-        topicName + "/" + topic,
-        unused -> newestIn(client, topicName + "-value", KnownSchemas.versions(topic)));
+        topicName + "/" + topic, unused -> newestIn(client, topicName + "-value", topic));
   }
 
   /**
    * Where an administrator registers the schemas, an upgrade may find only an earlier release's.
    */
-  private static Registered newestIn(
-      RegistryClient client, String subject, List<SchemaVersion> versions) {
-    SchemaVersion newest = versions.get(versions.size() - 1);
-    try {
-      int id = client.idOf(subject, newest.schema());
-      return new Registered(newest, ByteBuffer.allocate(5).put((byte) 0).putInt(id).array());
-    } catch (SerializationException e) {
-      if (versions.size() == 1 || e instanceof RegistryUnavailableException) {
-        throw e;
+  private static Registered newestIn(RegistryClient client, String subject, Topic topic) {
+    List<SchemaVersion> versions = KnownSchemas.versions(topic);
+    List<SerializationException> refusals = new ArrayList<>();
+    for (int i = versions.size() - 1; i >= 0; i--) {
+      SchemaVersion version = versions.get(i);
+      try {
+        int id = client.idOf(subject, version.schema());
+        return new Registered(version, ByteBuffer.allocate(5).put((byte) 0).putInt(id).array());
+      } catch (SerializationException e) {
+        if (RegistryClient.isOutage(e)) {
+          throw e;
+        }
+        refusals.add(e);
       }
-      return newestIn(client, subject, versions.subList(0, versions.size() - 1));
     }
+    SerializationException first = refusals.get(0);
+    throw first instanceof RegistryUnavailableException
+        ? first
+        : new SerializationException(
+            "%s; the subject %s must hold the schema in %s.avsc"
+                .formatted(first.getMessage(), subject, topic.under("")));
   }
 }

@@ -7,6 +7,7 @@ import io.turnstream.schemas.Topic;
 import io.turnstream.schemas.serde.RegistryUnavailableException;
 import io.turnstream.schemas.serde.TurnstreamDeserializer;
 import io.turnstream.schemas.serde.TurnstreamSerializer;
+import java.time.Duration;
 import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.Map;
@@ -25,7 +26,7 @@ import org.slf4j.LoggerFactory;
 /** Turns a deployment's records into bytes and back, in the framing that its settings choose. */
 public final class RecordCodec {
   private static final Logger LOG = LoggerFactory.getLogger(RecordCodec.class);
-  private static final int LONGEST_BACKOFF_MS = 8_000;
+  private static final Duration PATIENCE = Duration.ofSeconds(15);
 
   private final Map<Topic, String> names = new EnumMap<>(Topic.class);
   private final Serde<SpecificRecord> serde;
@@ -83,18 +84,19 @@ public final class RecordCodec {
     return serde.deserializer().deserialize(topicName, headers, value);
   }
 
-  /** Waits for the registry for 16 s or more, so it is not for a thread that serves live calls. */
+  /** Waits for the registry for 15 s or more, so it is not for a thread that serves live calls. */
   public SpecificRecord read(String topicName, Headers headers, byte[] value) {
     return patiently(() -> serde.deserializer().deserialize(topicName, headers, value));
   }
 
   /** A registry that is away says nothing against the record, so the record waits for it. */
   private static <T> T patiently(Supplier<T> attempt) {
+    long beganNanos = System.nanoTime();
     for (int backoffMs = 250; ; backoffMs *= 2) {
       try {
         return attempt.get();
       } catch (RegistryUnavailableException e) {
-        if (backoffMs > LONGEST_BACKOFF_MS) {
+        if (System.nanoTime() - beganNanos > PATIENCE.toNanos()) {
           throw e;
         }
         LOG.warn("{}; trying again in {} ms", e.getMessage(), backoffMs);
