@@ -3,11 +3,13 @@ package io.turnstream.schemas.serde;
 import com.fasterxml.jackson.databind.JsonNode;
 import io.turnstream.schemas.internal.JsonReply;
 import io.turnstream.schemas.internal.RegistryConfig;
+import java.net.ConnectException;
 import java.net.InetSocketAddress;
 import java.net.ProxySelector;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
+import java.nio.channels.UnresolvedAddressException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -174,9 +176,22 @@ final class RegistryHttp {
       throw new Failure(who + " gave no answer in " + timeout.toMillis() + " ms", e, true, false);
     } catch (ExecutionException e) {
       Throwable cause = Objects.requireNonNullElse(e.getCause(), e);
-      String message = who + " gave " + cause + RegistryTls.advice(request.uri(), cause);
+      String message = who + " " + describe(cause) + RegistryTls.advice(request.uri(), cause);
       throw new Failure(message, cause, !RegistryTls.distrusted(cause), false);
     }
+  }
+
+  private static String describe(Throwable failure) {
+    if (!(failure instanceof ConnectException)) {
+      return "gave " + failure;
+    }
+    Throwable root = failure;
+    while (root.getCause() != null) {
+      root = root.getCause();
+    }
+    return root instanceof UnresolvedAddressException
+        ? "has a host name that is not known"
+        : "takes no connection";
   }
 
   private static String detail(JsonReply reply) {
