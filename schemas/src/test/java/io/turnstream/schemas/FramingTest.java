@@ -156,6 +156,19 @@ class FramingTest {
   }
 
   @Test
+  void aSendersSchemaCannotNestOrRepeatWithoutEnd() {
+    String field = "{'type':'record','name':'CallInput','fields':[{'name':'x','type':%s}]}";
+    Map.of("'CallInput'", "nested over 64", "{'type':'array','items':'null'}", "cut short")
+        .forEach(
+            (type, complaint) -> {
+              int id = registry.register("any", field.formatted(type).replace('\'', '"'));
+              byte[] bytes = HexFormat.of().parseHex("00%08xfeffff7f00".formatted(id));
+              assertThatThrownBy(() -> reader(withRegistry).deserialize(INPUT, bytes))
+                  .hasMessageContaining(complaint);
+            });
+  }
+
+  @Test
   void damagedInputIsReadOrRefusedAndNothingElse() {
     Random random = new Random(1);
     byte[] sound = SingleObject.encode(CallInputs.transcript(Party.CALLER, "hello there", 1, 2));

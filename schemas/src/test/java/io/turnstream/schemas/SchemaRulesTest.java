@@ -5,12 +5,14 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaFormatter;
+import org.junit.jupiter.api.condition.DisabledIfSystemProperty;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class SchemaRulesTest {
   @ParameterizedTest
   @EnumSource(Topic.class)
+  @DisabledIfSystemProperty(named = "turnstream.test.avro", matches = ".+")
   void thePublishedFileIsTheSchema(Topic topic) throws IOException {
     GeneratedFile.check(
         "schemas/avsc/" + topic.under("") + ".avsc",

@@ -12,16 +12,19 @@ import org.apache.avro.specific.SpecificRecord;
 public final class AvroBinary {
 
   private final Topic topic;
+  private final Schema writtenWith;
   private final SpecificDatumReader<SpecificRecord> reader;
 
   /** Makes a reader of a topic's records as they were written with some schema. */
   public AvroBinary(Topic topic, Schema writtenWith) {
     this.topic = topic;
+    this.writtenWith = writtenWith;
     this.reader = new SpecificDatumReader<>(writtenWith, topic.schema());
   }
 
   public SpecificRecord read(byte[] bytes, int offset) {
     try {
+      LengthCheck.require(writtenWith, bytes, offset);
       return reader.read(
           null, DecoderFactory.get().binaryDecoder(bytes, offset, bytes.length - offset, null));
     } catch (IOException | RuntimeException e) {
