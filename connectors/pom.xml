@@ -12,6 +12,10 @@
 
   <dependencies>
     <dependency>
+      <groupId>org.apache.commons</groupId>
+      <artifactId>commons-text</artifactId>
+    </dependency>
+    <dependency>
       <groupId>io.turnstream</groupId>
       <artifactId>turnstream-schemas</artifactId>
       <version>${project.version}</version>

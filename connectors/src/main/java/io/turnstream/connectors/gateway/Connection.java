@@ -43,6 +43,16 @@ public final class Connection {
     return take(bytes.remaining(), () -> protocol.binary(bytes));
   }
 
+  /** Returns how long to wait before reading on. */
+  public long binaryPart(ByteBuffer bytes, boolean last) {
+    return take(bytes.remaining(), () -> protocol.binaryPart(bytes, last));
+  }
+
+  /** Runs a step of the protocol that no message has prompted, unless the connection is over. */
+  public void run(Runnable step) {
+    take(0, step);
+  }
+
   /** Is told that the socket has closed. It keeps its place in the count until then. */
   public synchronized void closed(boolean orderly) {
     gateway.forget(this);

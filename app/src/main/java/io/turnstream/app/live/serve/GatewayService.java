@@ -1,6 +1,8 @@
 package io.turnstream.app.live.serve;
 
 import io.turnstream.app.config.GatewaySettings;
+import io.turnstream.app.live.history.CallHistory;
+import io.turnstream.app.live.history.HistoryRoute;
 import io.turnstream.app.live.screening.EngineScreening;
 import io.turnstream.connectors.gateway.Gateway;
 import io.turnstream.connectors.gateway.call.Calls;
@@ -79,10 +81,13 @@ public final class GatewayService implements AutoCloseable {
         claimLog.start(claims);
       }
       events = pump(EnumSet.complementOf(EnumSet.of(Topic.CALL_INPUT)));
+      CallHistory history = new CallHistory(deployment);
+      history.recallOpenCalls(gateway.events(), plan.config().calls().sessionMs());
       gateway.start();
       openTcpPorts(plan, web);
       openSiprec(plan, web, clock);
       web.mount(new WebSocketRoutes(gateway, plan.access(), web.webSockets()));
+      web.mount(new HistoryRoute(history, plan.access()));
       web.mount(new ConsoleFiles(plan.access()));
     } catch (IOException | RuntimeException e) {
       close();

@@ -5,10 +5,12 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.awaitility.Awaitility.await;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import io.turnstream.app.CliRun;
 import io.turnstream.app.common.Cleanups;
 import io.turnstream.app.config.SettingSources;
 import io.turnstream.app.live.screening.EngineScreening;
+import io.turnstream.connectors.audio.WavHeader;
 import io.turnstream.connectors.gateway.Gateway;
 import io.turnstream.connectors.gateway.claims.ClaimLog;
 import io.turnstream.connectors.gateway.claims.Claims;
@@ -19,6 +21,7 @@ import io.turnstream.connectors.gateway.tcp.AudioSocket;
 import io.turnstream.engine.settings.SettingException;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.schemas.CallInput;
+import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.Party;
 import io.turnstream.schemas.TurnEvent;
@@ -223,6 +226,28 @@ class GatewayServerTest implements InputSink {
     assertThat(good.closed).isNotDone();
     assertThat(good.texts.get(0).get("callId").asText()).isEqualTo("good one");
     assertThat(log.toString(UTF_8)).doesNotContain("mycardnumber", TOKEN);
+  }
+
+  @Test
+  void aBotWaitsForItsCallAndSendsALongWavInOneFrame() throws Exception {
+    serve();
+    assertThat(TestSocket.open(url + "/calls/never/bot?wait=1").closed.join()).isEqualTo(4404);
+    assertThat(TestSocket.open(url + "/calls/c/bot?wait=9999&rate=1").closed.join())
+        .isEqualTo(4400);
+    try (TestSocket bot = TestSocket.open(url + "/calls/c/bot?wait=600000")) {
+      bot.say("{'type':'say'}");
+      assertThat(bot.await("REFUSED", 1).toString()).contains("has not begun");
+      TestSocket caller = cleanups.add(TestSocket.open(url + "/calls/c?rate=8000"));
+      bot.await("CONNECTED", 1);
+
+      bot.send(WavHeader.wrap(Encoding.PCM16, 24_000, 1, new byte[48_000 * 60]));
+      bot.say("{'type':'clear'}");
+
+      JsonNode played = bot.await("PLAYED", 1);
+      assertThat(played.get("heardMs").asInt() + played.get("droppedMs").asInt())
+          .isBetween(59_998, 60_000);
+      soon().until(() -> caller.audioBytes.get() > 0);
+    }
   }
 
   @Test

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.node.ObjectNode;
 import io.turnstream.app.TestBroker;
 import io.turnstream.app.common.Cleanups;
 import io.turnstream.app.common.SampleCall;
+import io.turnstream.connectors.audio.WavHeader;
 import io.turnstream.connectors.gateway.wire.AudioFormat;
 import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.Topic;
@@ -15,6 +16,9 @@ import io.turnstream.schemas.internal.Keypad;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.TopologySettings;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -87,6 +91,9 @@ class TwoInstancesTest {
   @Test
   void everyCallOutlivesTheProcessThatHeldIt() throws IOException {
     TestSocket feed = TestSocket.open(second.url() + "/events?token=" + TOKEN);
+    TestSocket early =
+        TestSocket.open(
+            second.url() + "/calls/plain-2/bot?wait=600000&exclusive=true&token=" + TOKEN);
     List<String> ids = List.of("plain-1", "plain-2", "plain-3", "twilio-1", "twilio-2", "twilio-3");
     List<TestSocket> callers = new ArrayList<>();
     for (String id : ids) {
@@ -94,6 +101,14 @@ class TwoInstancesTest {
     }
     feed.await("TURN_ENDED", ids.size());
     TestSocket bot = botWhoseAudioReaches(callers.get(0));
+    for (ServeProcess gateway : List.of(first, second)) {
+      String rival = gateway.url() + "/calls/plain-1/bot?exclusive=true&token=" + TOKEN;
+      assertThat(TestSocket.open(rival).closed.join()).isEqualTo(4409);
+    }
+    early.await("CONNECTED", 1);
+    early.send(WavHeader.wrap(Encoding.PCM16, 24_000, 1, new byte[48_000 * 20]));
+    early.say("{'type':'clear'}");
+    assertThat(early.await("PLAYED", 1).get("droppedMs").asInt()).isGreaterThan(6_000);
 
     first.close();
 
@@ -173,7 +188,13 @@ class TwoInstancesTest {
         .matches(event -> event.get("reason").asText().equals("VAD"));
     assertThat(keys(feed)).isEqualTo("0".repeat(16));
     Map<String, String> topics = everyTopic();
-    String stored = String.join("", topics.values()) + feed.texts + first.log() + second.log();
+    HttpRequest past =
+        HttpRequest.newBuilder(URI.create(first.url() + "/history?call=plain&token=" + TOKEN))
+            .build();
+    String history = TestSocket.HTTP.send(past, HttpResponse.BodyHandlers.ofString()).body();
+    assertThat(history).contains("move my appointment", "0".repeat(16));
+    String stored =
+        String.join("", topics.values()) + history + feed.texts + first.log() + second.log();
     assertThat(topics)
         .containsKeys(deployment.changelogTopic(), deployment.topic(Topic.CALL_INPUT));
     assertThat(

@@ -12,6 +12,9 @@ public interface BotSession {
   /** Adds to what is played. It is refused where the call has no way back to the caller. */
   void play(Consumer<PlayoutQueue> addition);
 
+  /** Goes on with what the last interruption dropped. */
+  void resume();
+
   /** Drops what has not been heard. */
   void clear();
 

@@ -168,8 +168,20 @@ public final class Calls {
     return begun != null ? begun : call.resume(call.details, line);
   }
 
-  public boolean holds(String callId) {
+  /** Waits for a call that is being admitted, whose claim and start may already be known. */
+  public synchronized boolean holds(String callId) {
     return held(callId) != null;
+  }
+
+  /** Returns whether a call is under way or has just ended, here or elsewhere. */
+  public boolean knows(String callId) {
+    return holds(callId) || state(callId) != EventHub.State.UNSEEN;
+  }
+
+  /** Returns whether a call's claim is this gateway's from before a restart. */
+  public boolean lacksGateway(String callId) {
+    Claim claim = claims.on(callId);
+    return claim != null && claim.held() && !holds(callId) && state(callId) == EventHub.State.LIVE;
   }
 
   /** Returns the claim of the other gateway that holds a call, if one does. It may block. */
@@ -188,9 +200,10 @@ public final class Calls {
 
   /** Seats a bot in a call that is under way, with its audio only if the call is held here. */
   public BotSession session(String callId, BotConnection bot, boolean hold) {
+    hub.awaitRecall();
     GatewayCall known = held(callId);
     if (known != null) {
-      return new LocalBotSession(known, bot, hold, rules().background());
+      return new LocalBotSession(known, bot, hold, services);
     }
     EventHub.State state = state(callId);
     if (state != EventHub.State.LIVE) {
@@ -277,7 +290,7 @@ public final class Calls {
     return new Refusal(Refusal.Kind.TAKEN, "the call has moved to a new connection");
   }
 
-  static Refusal hasBot() {
+  public static Refusal hasBot() {
     return new Refusal(Refusal.Kind.TAKEN, "this call has a bot already");
   }
 }

@@ -71,7 +71,7 @@ final class GatewayCall implements OwnClaim.Holder {
         new Redactor(
             details.callId(), settings, services.screening(), writer::write, this::deliver);
     this.media = new Media(this::log, clock);
-    this.botOutput = new BotOutput(details.callId(), media, this::log);
+    this.botOutput = new BotOutput(details.callId(), media, redactor, this::log);
   }
 
   boolean over() {

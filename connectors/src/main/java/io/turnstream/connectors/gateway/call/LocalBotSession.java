@@ -1,5 +1,6 @@
 package io.turnstream.connectors.gateway.call;
 
+import io.turnstream.connectors.gateway.events.DialogueState;
 import io.turnstream.connectors.gateway.playout.AudioOutput;
 import io.turnstream.connectors.gateway.playout.Background;
 import io.turnstream.connectors.gateway.playout.Playout;
@@ -16,13 +17,19 @@ final class LocalBotSession implements BotSession {
   private final GatewayCall call;
   private final BotConnection bot;
 
-  LocalBotSession(
-      GatewayCall call, BotConnection bot, boolean hold, @Nullable Background background) {
+  LocalBotSession(GatewayCall call, BotConnection bot, boolean hold, CallServices services) {
     this.call = call;
     this.bot = bot;
+    Background background = services.rules().background();
     if (background != null) {
       prepare(background);
     }
+    services
+        .hub()
+        .withDialogue(call.details.callId(), dialogue -> seat(dialogue, hold, background));
+  }
+
+  private void seat(DialogueState dialogue, boolean hold, @Nullable Background background) {
     synchronized (call) {
       if (!call.live()) {
         throw Calls.ended();
@@ -37,7 +44,7 @@ final class LocalBotSession implements BotSession {
       if (hold) {
         call.botOutput.holdUntilAnswered();
       }
-      bot.notice(Calls.connected(call.details.callId()).put("atMs", call.media.endMs()));
+      bot.notice(call.botOutput.connected(call.details.start().getAttributes(), dialogue));
       call.claim.openStretch().ifPresent(bot::notice);
       if (background != null) {
         call.playout();
@@ -65,6 +72,11 @@ final class LocalBotSession implements BotSession {
           addition.accept(playout.queue());
           call.botOutput.tick(call.line());
         });
+  }
+
+  @Override
+  public void resume() {
+    play(call.botOutput::resumeReply);
   }
 
   @Override

@@ -2,6 +2,7 @@ package io.turnstream.connectors.gateway.call;
 
 import io.turnstream.connectors.gateway.claims.Claim;
 import io.turnstream.connectors.gateway.claims.Claims;
+import io.turnstream.connectors.gateway.events.Event;
 import io.turnstream.connectors.gateway.events.EventHub;
 import io.turnstream.connectors.gateway.input.InputBuffer;
 import io.turnstream.connectors.gateway.playout.PlayoutQueue;
@@ -10,6 +11,8 @@ import io.turnstream.connectors.gateway.wire.Refusal;
 import io.turnstream.schemas.CallEnd;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.SignalType;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.function.Consumer;
 
 /** A bot's seat in a call that no gateway within reach holds: it has everything but the audio. */
@@ -18,9 +21,7 @@ final class RemoteBotSession implements BotSession {
   private final BotConnection bot;
   private final InputBuffer buffer;
   private final Claims claims;
-  private final Runnable unfollow;
-  private final Runnable unfollowClaims;
-  private final Runnable vacate;
+  private final List<Runnable> whenLeft = new ArrayList<>();
 
   RemoteBotSession(String callId, BotConnection bot, CallServices services, Runnable vacate) {
     EventHub hub = services.hub();
@@ -28,23 +29,17 @@ final class RemoteBotSession implements BotSession {
     this.bot = bot;
     this.buffer = services.buffer();
     this.claims = services.claims();
-    this.vacate = vacate;
-    bot.notice(Calls.connected(callId).put("audio", false));
-    Claim claim = services.claims().on(callId);
-    this.unfollowClaims =
-        services
-            .claims()
-            .whenTaken(
-                callId, claim == null ? null : claim.tenure(), () -> bot.release(Calls.moved()));
-    this.unfollow =
-        hub.follow(
-            callId,
-            event -> {
-              bot.event(event);
-              if (event.is(SignalType.CALL_ENDED)) {
-                bot.release(null);
-              }
-            });
+    hub.withDialogue(
+        callId,
+        dialogue -> {
+          bot.notice(dialogue.describe(Calls.connected(callId).put("audio", false), -1));
+          whenLeft.add(hub.follow(callId, this::event));
+        });
+    Claim claim = claims.on(callId);
+    whenLeft.add(
+        claims.whenTaken(
+            callId, claim == null ? null : claim.tenure(), () -> bot.release(Calls.moved())));
+    whenLeft.add(vacate);
     if (hub.state(callId) == EventHub.State.ENDED) {
       bot.release(Calls.ended());
     }
@@ -76,6 +71,11 @@ final class RemoteBotSession implements BotSession {
   }
 
   @Override
+  public void resume() {
+    play(PlayoutQueue::resume);
+  }
+
+  @Override
   public void clear() {}
 
   @Override
@@ -88,9 +88,14 @@ final class RemoteBotSession implements BotSession {
 
   @Override
   public void leave() {
-    unfollow.run();
-    unfollowClaims.run();
-    vacate.run();
+    whenLeft.forEach(Runnable::run);
+  }
+
+  private void event(Event event) {
+    bot.event(event);
+    if (event.is(SignalType.CALL_ENDED)) {
+      bot.release(null);
+    }
   }
 
   private static boolean hasWordsOrKeys(CallInput input) {

@@ -9,7 +9,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
 
 /** Passes on one live call's outputs in order and without repeats. */
 final class CallOrder {
@@ -33,7 +32,7 @@ final class CallOrder {
   private long waitingSinceMs;
   private volatile boolean ended;
 
-  private @Nullable Event started;
+  private DialogueState dialogue = new DialogueState();
 
   CallOrder(boolean joinedMidway, long nowMs) {
     joining = joinedMidway;
@@ -55,8 +54,15 @@ final class CallOrder {
     return all.subList(all.stream().map(Event::id).toList().indexOf(eventId) + 1, all.size());
   }
 
-  @Nullable Event started() {
-    return started;
+  DialogueState dialogue() {
+    return dialogue;
+  }
+
+  /** Takes a state that reaches back to the call's start, unless this has seen that itself. */
+  void recall(DialogueState whole) {
+    if (!ended && dialogue.started() == null) {
+      dialogue = whole;
+    }
   }
 
   boolean ended() {
@@ -99,11 +105,10 @@ final class CallOrder {
     if (ended || isRepeat(event)) {
       return;
     }
-    if (event.is(SignalType.CALL_STARTED)) {
-      started = event;
-    } else if (event.is(SignalType.CALL_ENDED)) {
+    dialogue.add(event);
+    if (event.is(SignalType.CALL_ENDED)) {
       ended = true;
-      started = null;
+      dialogue = new DialogueState();
       recentIds.clear();
       kept.clear();
     }

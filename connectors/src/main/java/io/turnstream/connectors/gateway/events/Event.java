@@ -14,7 +14,7 @@ import java.util.Set;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
-/** Something that Kafka has brought about a call: an output, a transcript or a dead letter. */
+/** Something that Kafka has brought about a call: an output, words, activity or a dead letter. */
 public final class Event {
   private final String callId;
   private final SpecificRecord record;
@@ -34,6 +34,11 @@ public final class Event {
   /** Makes an event that never passes through Kafka or the hub. */
   public static Event sensitive(String callId, SpecificRecord record) {
     return new Event(callId, record, true);
+  }
+
+  /** Returns whether an input record is one that readers can ask for. */
+  public static boolean isShown(CallInput input) {
+    return input.getTranscript() != null || input.getActivity() != null;
   }
 
   public boolean isSensitive() {
@@ -58,6 +63,17 @@ public final class Event {
     return id().isEmpty() ? 0 : (Long) field("atMs");
   }
 
+  /** Returns the type that the one-line form gives. */
+  public String type() {
+    if (record instanceof DeadLetter) {
+      return "REFUSED";
+    }
+    if (record instanceof CallInput input) {
+      return input.getTranscript() == null ? "ACTIVITY" : "TRANSCRIPT";
+    }
+    return field("type").toString();
+  }
+
   public boolean is(SignalType type) {
     return record instanceof CallSignal signal && signal.getType() == type;
   }
@@ -71,7 +87,8 @@ public final class Event {
     if (record instanceof Projection) {
       return extras.contains(Extra.PROJECTIONS);
     }
-    return !(record instanceof CallInput) || extras.contains(Extra.TRANSCRIPTS);
+    return !(record instanceof CallInput input)
+        || extras.contains(input.getTranscript() == null ? Extra.ACTIVITY : Extra.TRANSCRIPTS);
   }
 
   /** Returns the one-line form, which is made once however many readers there are. */
@@ -91,14 +108,17 @@ public final class Event {
   private String write() {
     ObjectNode message = Json.object().put("callId", callId);
     if (record instanceof DeadLetter letter) {
-      return message.put("type", "REFUSED").put("message", letter.getMessage()).toString();
+      return message.put("type", type()).put("message", letter.getMessage()).toString();
     }
     if (record instanceof CallInput input) {
-      message.put("type", "TRANSCRIPT");
+      message.put("type", type());
       if (input.getAtMs() != null) {
         message.put("atMs", input.getAtMs());
       }
-      message.setAll(Json.parse(EventJson.of(input.getTranscript())));
+      message.setAll(
+          Json.parse(
+              EventJson.of(
+                  input.getTranscript() == null ? input.getActivity() : input.getTranscript())));
       return message.toString();
     }
     return EventJson.of(record);

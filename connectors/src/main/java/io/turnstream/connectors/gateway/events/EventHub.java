@@ -5,11 +5,14 @@ import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.DeadLetter;
 import io.turnstream.schemas.internal.Limits;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 import java.util.function.Predicate;
@@ -27,6 +30,9 @@ public final class EventHub {
   /** How far a call's clock may trail the wall's. */
   private static final int CLOCK_SLACK_MS = 5_000;
 
+  /** How long a connection waits to learn of the calls from before this gateway's start. */
+  private static final int RECALL_PATIENCE_MS = 2_000;
+
   /** What the outputs so far say of a call ID. */
   public enum State {
     UNSEEN,
@@ -41,6 +47,9 @@ public final class EventHub {
   private final Predicate<String> resumable;
   private final long startedAtMs;
   private final List<Consumer<Event>> readersOfAll = new CopyOnWriteArrayList<>();
+
+  private volatile CompletableFuture<Void> recalled = CompletableFuture.completedFuture(null);
+  private @Nullable List<Event> duringRecall;
 
   /** Keeps the latest events of those calls that a client may yet bring here. */
   public EventHub(LongSupplier clock, Predicate<String> resumable) {
@@ -59,7 +68,7 @@ public final class EventHub {
   /** Takes a record from any topic, with its place among its call's outputs or else -1. */
   public void publish(String callId, long sequence, SpecificRecord record) {
     // Nearly all of call-input is audio, which must not contend for the lock.
-    if (!(record instanceof CallInput input) || input.getTranscript() != null) {
+    if (!(record instanceof CallInput input) || Event.isShown(input)) {
       publish(sequence, new Event(callId, record));
     }
   }
@@ -90,6 +99,46 @@ public final class EventHub {
     return order.ended() ? State.ENDED : State.LIVE;
   }
 
+  /**
+   * Prepares to learn of the calls that began before this gateway did. The result must be given
+   * their states, read from the topics once live events are flowing, or else an empty map.
+   */
+  public synchronized Consumer<Map<String, DialogueState>> beginRecall() {
+    List<Event> meanwhile = new ArrayList<>();
+    duringRecall = meanwhile;
+    recalled = new CompletableFuture<>();
+    return states -> recall(states, meanwhile);
+  }
+
+  private synchronized void recall(Map<String, DialogueState> states, List<Event> meanwhile) {
+    for (Event event : meanwhile) {
+      DialogueState state = states.get(event.callId());
+      if (state != null) {
+        state.add(event);
+      }
+    }
+    states.forEach(
+        (callId, state) ->
+            calls
+                .computeIfAbsent(callId, id -> new CallOrder(true, clock.getAsLong()))
+                .recall(state));
+    duringRecall = null;
+    recalled.complete(null);
+  }
+
+  /** Blocks for a moment if the gateway has only just started. */
+  public void awaitRecall() {
+    if (!recalled.isDone()) {
+      recalled.copy().completeOnTimeout(null, RECALL_PATIENCE_MS, TimeUnit.MILLISECONDS).join();
+    }
+  }
+
+  /** Shows a call's state to a reader, and passes on no event until the reader returns. */
+  public synchronized void withDialogue(String callId, Consumer<DialogueState> reader) {
+    CallOrder order = calls.get(callId);
+    reader.accept(order == null ? new DialogueState() : order.dialogue());
+  }
+
   /** Follows one call until the result is run. */
   public Runnable follow(String callId, Consumer<Event> reader) {
     return readersByCall.add(callId, reader);
@@ -110,7 +159,7 @@ public final class EventHub {
     if (withLive) {
       calls.forEach(
           (id, order) -> {
-            Event started = order.started();
+            Event started = order.dialogue().started();
             if (started != null && (callId == null || callId.equals(id))) {
               reader.accept(started);
             }
@@ -140,6 +189,9 @@ public final class EventHub {
       if (order != null) {
         order.keep(event);
       }
+    }
+    if (duringRecall != null && event.isAmong(Set.of())) {
+      duringRecall.add(event);
     }
     readersByCall.tell(event.callId(), event);
     Followers.tell(readersOfAll, event);

@@ -4,6 +4,8 @@ package io.turnstream.connectors.gateway.events;
 public enum Extra {
   PROJECTIONS,
   TRANSCRIPTS,
+  /** What the agent reports of itself, with the text that it speaks. */
+  ACTIVITY,
   /** On the feed: CALL_STARTED again for each call that is already under way. */
   LIVE,
   /** For a bot: the caller's audio. */

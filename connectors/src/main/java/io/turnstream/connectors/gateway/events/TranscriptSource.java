@@ -8,6 +8,8 @@ public interface TranscriptSource {
   Runnable claim();
 
   default Runnable claimIf(Set<Extra> extras) {
-    return extras.contains(Extra.TRANSCRIPTS) ? claim() : () -> {};
+    return extras.contains(Extra.TRANSCRIPTS) || extras.contains(Extra.ACTIVITY)
+        ? claim()
+        : () -> {};
   }
 }

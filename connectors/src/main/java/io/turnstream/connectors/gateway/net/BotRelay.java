@@ -2,13 +2,14 @@ package io.turnstream.connectors.gateway.net;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import io.turnstream.connectors.gateway.access.Access;
 import io.turnstream.connectors.gateway.call.Calls;
+import io.turnstream.connectors.gateway.plain.BotOptions;
 import io.turnstream.connectors.gateway.wire.Json;
 import io.turnstream.connectors.gateway.wire.Parameters;
 import io.turnstream.connectors.gateway.wire.Peer;
 import io.turnstream.connectors.gateway.wire.Protocol;
+import io.turnstream.connectors.gateway.wire.Refusal;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URI;
@@ -44,8 +45,15 @@ final class BotRelay implements Protocol, WebSocket.Listener {
   private final CompletableFuture<Void> seated = new CompletableFuture<>();
   private final CompletableFuture<WebSocket> socket = new CompletableFuture<>();
 
+  private volatile boolean taken;
+
   BotRelay(Peer bot) {
     this.bot = bot;
+  }
+
+  /** Returns whether the holder turned the bot away because it has another. */
+  boolean taken() {
+    return taken;
   }
 
   /** Returns once the holder has seated the bot. If it throws, the bot has been sent nothing. */
@@ -54,6 +62,7 @@ final class BotRelay implements Protocol, WebSocket.Listener {
     String parameters =
         new Parameters(query)
             .rest().entrySet().stream()
+                .filter(pair -> !BotOptions.FOR_ROUTING.contains(pair.getKey()))
                 .map(pair -> encoded(pair.getKey()) + "=" + encoded(pair.getValue()))
                 .collect(Collectors.joining("&"));
     try {
@@ -84,8 +93,8 @@ final class BotRelay implements Protocol, WebSocket.Listener {
   }
 
   @Override
-  public void binary(ByteBuffer bytes) {
-    await(socket.join().sendBinary(bytes, true));
+  public void binaryPart(ByteBuffer bytes, boolean last) {
+    await(socket.join().sendBinary(bytes, last));
   }
 
   @Override
@@ -144,6 +153,7 @@ final class BotRelay implements Protocol, WebSocket.Listener {
     } else if (isSeated()) {
       bot.close(code, reason);
     } else {
+      taken = code == Refusal.Kind.TAKEN.closeCode();
       seated.completeExceptionally(new IOException(reason));
     }
     return null;
@@ -158,11 +168,9 @@ final class BotRelay implements Protocol, WebSocket.Listener {
   }
 
   private void greeted(String first) {
-    JsonNode message = Json.parse(first);
-    if (message.path("type").asText().equals("CONNECTED")) {
+    // A refusal is followed by a close, which also has its code.
+    if (Json.parse(first).path("type").asText().equals("CONNECTED")) {
       seated.complete(null);
-    } else {
-      seated.completeExceptionally(new IOException(message.path("message").asText()));
     }
   }
 

@@ -2,9 +2,11 @@ package io.turnstream.connectors.gateway.net;
 
 import io.turnstream.connectors.gateway.Connection;
 import io.turnstream.connectors.gateway.Gateway;
+import java.io.ByteArrayOutputStream;
 import java.nio.ByteBuffer;
 import java.util.Objects;
 import org.eclipse.jetty.server.Connector;
+import org.eclipse.jetty.util.BufferUtil;
 import org.eclipse.jetty.websocket.api.Callback;
 import org.eclipse.jetty.websocket.api.Session;
 import org.eclipse.jetty.websocket.api.StatusCode;
@@ -12,7 +14,7 @@ import org.eclipse.jetty.websocket.api.exceptions.MessageTooLargeException;
 import org.jspecify.annotations.Nullable;
 
 /** A connection over a WebSocket. It is public only because Jetty looks its methods up. */
-public final class WebSocketPeer extends SocketPeer implements Session.Listener {
+public abstract class WebSocketPeer extends SocketPeer implements Session.Listener {
   /** Keeps a quiet feed open through proxies. */
   private static final int PING_MS = 20_000;
 
@@ -52,11 +54,9 @@ public final class WebSocketPeer extends SocketPeer implements Session.Listener 
     readOn(connection().text(message));
   }
 
-  @Override
-  public void onWebSocketBinary(ByteBuffer payload, Callback callback) {
-    long waitMs = connection().binary(payload);
-    callback.succeed();
-    readOn(waitMs);
+  /** Runs a step of the protocol after a delay, in turn with the connection's messages. */
+  void later(long delayMs, Runnable step) {
+    after(delayMs, () -> connection().run(step));
   }
 
   @Override
@@ -100,7 +100,7 @@ public final class WebSocketPeer extends SocketPeer implements Session.Listener 
     connection().closed(false);
   }
 
-  private void readOn(long waitMs) {
+  final void readOn(long waitMs) {
     if (waitMs == 0) {
       session().demand();
     } else {
@@ -120,7 +120,42 @@ public final class WebSocketPeer extends SocketPeer implements Session.Listener 
     return Objects.requireNonNull(session);
   }
 
-  private Connection connection() {
+  final Connection connection() {
     return Objects.requireNonNull(connection);
+  }
+
+  /** Takes binary messages whole, and so only up to the limit on their size. */
+  public static final class Whole extends WebSocketPeer {
+    Whole(Gateway gateway, Connector connector, String name) {
+      super(gateway, connector, name);
+    }
+
+    @Override
+    public void onWebSocketBinary(ByteBuffer payload, Callback callback) {
+      long waitMs = connection().binary(payload);
+      callback.succeed();
+      readOn(waitMs);
+    }
+  }
+
+  /** Takes binary messages of any size, and passes on in parts those that are over the limit. */
+  public static final class InParts extends WebSocketPeer {
+    private ByteArrayOutputStream held = new ByteArrayOutputStream();
+
+    InParts(Gateway gateway, Connector connector, String name) {
+      super(gateway, connector, name);
+    }
+
+    @Override
+    public void onWebSocketPartialBinary(ByteBuffer payload, boolean last, Callback callback) {
+      held.writeBytes(BufferUtil.toArray(payload));
+      callback.succeed();
+      long waitMs = 0;
+      if (last || held.size() > gateway.config().maxFrameBytes()) {
+        waitMs = connection().binaryPart(ByteBuffer.wrap(held.toByteArray()), last);
+        held = new ByteArrayOutputStream();
+      }
+      readOn(waitMs);
+    }
   }
 }

@@ -11,7 +11,6 @@ import io.turnstream.connectors.gateway.carrier.MediaStream;
 import io.turnstream.connectors.gateway.events.TranscriptSource;
 import io.turnstream.connectors.gateway.plain.EventFeed;
 import io.turnstream.connectors.gateway.plain.PlainCall;
-import io.turnstream.connectors.gateway.wire.Peer;
 import io.turnstream.connectors.gateway.wire.Protocol;
 import io.turnstream.connectors.gateway.wire.Refusal;
 import java.time.Duration;
@@ -39,12 +38,13 @@ public final class WebSocketRoutes extends Handler.Abstract {
   private static final Pattern AUDIOHOOK = Pattern.compile("/audiohook(?:/(.+))?");
   private static final String JAMBONZ_SUBPROTOCOL = "audio.jambonz.org";
   private static final List<String> SUBPROTOCOLS = List.of(JAMBONZ_SUBPROTOCOL, "media");
+  private static final String BOT = "a bot";
   private static final Duration IDLE_TIMEOUT = Duration.ofSeconds(60);
 
   private record Route(
       String name,
       Function<Handshake, Optional<Access.Denial>> guard,
-      Function<Peer, Protocol> protocol) {}
+      Function<WebSocketPeer, Protocol> protocol) {}
 
   private final Gateway gateway;
   private final Access access;
@@ -90,7 +90,10 @@ public final class WebSocketRoutes extends Handler.Abstract {
               .filter(asked::hasSubProtocol)
               .findFirst()
               .ifPresent(answer::setAcceptedSubProtocol);
-          WebSocketPeer peer = new WebSocketPeer(gateway, connector, name);
+          WebSocketPeer peer =
+              route.name().equals(BOT)
+                  ? new WebSocketPeer.InParts(gateway, connector, name)
+                  : new WebSocketPeer.Whole(gateway, connector, name);
           try {
             peer.begin(gateway.connect(name, peer, route.protocol().apply(peer)));
             return peer;
@@ -124,7 +127,7 @@ public final class WebSocketRoutes extends Handler.Abstract {
               access::caller,
               peer -> new PlainCall(id, query, jambonz, calls, transcripts, peer))
           : new Route(
-              "a bot",
+              BOT,
               asked -> access.bot(id, asked),
               peer -> new BotRoute(gateway, access, id, request, peer));
     }

@@ -12,7 +12,6 @@ import io.turnstream.connectors.gateway.playout.BotAudioDecoder;
 import io.turnstream.connectors.gateway.playout.PlayoutQueue;
 import io.turnstream.connectors.gateway.wire.AudioFormat;
 import io.turnstream.connectors.gateway.wire.Json;
-import io.turnstream.connectors.gateway.wire.Parameters;
 import io.turnstream.connectors.gateway.wire.Peer;
 import io.turnstream.connectors.gateway.wire.Protocol;
 import io.turnstream.connectors.gateway.wire.Refusal;
@@ -20,10 +19,10 @@ import io.turnstream.models.audio.StreamingResampler;
 import io.turnstream.schemas.CallInputs;
 import io.turnstream.schemas.Control;
 import io.turnstream.schemas.ControlKind;
-import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.internal.Limits;
 import java.nio.ByteBuffer;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
@@ -32,8 +31,21 @@ import org.jspecify.annotations.Nullable;
 /** The plain protocol's bot connection: a call's events out, and the bot's voice and records in. */
 public final class PlainBot implements Protocol, BotConnection {
 
+  /** The fields of the messages that become no record. */
+  private static final Map<String, List<String>> FIELDS =
+      Map.of(
+          "say", List.of("id", "text"),
+          "words", List.of("text", "startMs"),
+          "done", List.of(),
+          "mark", List.of("name"),
+          "press", List.of("keys"),
+          "clear", List.of(),
+          "resume", List.of(),
+          "release", List.of());
+
   private final String callId;
-  private final Parameters parameters;
+  private final Map<String, String> query;
+  private final Misspellings misspellings;
   private final Calls calls;
   private final TranscriptSource transcripts;
   private final Peer peer;
@@ -43,6 +55,8 @@ public final class PlainBot implements Protocol, BotConnection {
   private BotAudioDecoder voice = new BotAudioDecoder(format);
   private @Nullable StreamingResampler toBot;
   private @Nullable BotSession session;
+  private boolean inFrame;
+  private boolean frameRefused;
 
   public PlainBot(
       String callId,
@@ -51,7 +65,8 @@ public final class PlainBot implements Protocol, BotConnection {
       TranscriptSource transcripts,
       Peer peer) {
     this.callId = callId;
-    this.parameters = new Parameters(query);
+    this.query = query;
+    this.misspellings = new Misspellings(peer::send);
     this.calls = calls;
     this.transcripts = transcripts;
     this.peer = peer;
@@ -59,15 +74,12 @@ public final class PlainBot implements Protocol, BotConnection {
 
   @Override
   public void opened() {
-    format =
-        new AudioFormat(
-            parameters.choice("encoding", Encoding.PCM16), parameters.whole("rate", 16_000));
+    BotOptions options = BotOptions.of(query);
+    format = options.format();
     voice = new BotAudioDecoder(format);
-    extras = parameters.choices("include", Extra.class);
-    boolean hold = parameters.flag("hold", false);
-    parameters.requireNoMore();
+    extras = options.extras();
     giveUpTranscripts = transcripts.claimIf(extras);
-    session = calls.session(callId, this, hold);
+    session = calls.session(callId, this, options.hold());
     if (extras.contains(Extra.PROJECTIONS)) {
       Control turnOn =
           Control.newBuilder()
@@ -80,10 +92,23 @@ public final class PlainBot implements Protocol, BotConnection {
 
   @Override
   public void binary(ByteBuffer bytes) {
+    binaryPart(bytes, true);
+  }
+
+  @Override
+  public void binaryPart(ByteBuffer bytes, boolean last) {
+    boolean continues = inFrame;
+    inFrame = !last;
+    // After a part that was refused, the rest would play with a hole before it.
+    if (continues && frameRefused) {
+      return;
+    }
+    frameRefused = true;
     attempt(
         () -> {
-          float[] samples = voice.read(bytes);
+          float[] samples = continues ? voice.readOn(bytes) : voice.read(bytes);
           session().play(queue -> queue.audio(samples, voice.rate()));
+          frameRefused = false;
         });
   }
 
@@ -94,6 +119,9 @@ public final class PlainBot implements Protocol, BotConnection {
   }
 
   private void message(String type, ObjectNode fields) {
+    if (FIELDS.containsKey(type)) {
+      misspellings.check(type, fields, FIELDS.get(type));
+    }
     switch (type) {
       case "say" -> {
         String id = optional(fields, "id", Limits.NAME_CHARS);
@@ -101,12 +129,23 @@ public final class PlainBot implements Protocol, BotConnection {
         voice.reset();
         session().play(queue -> queue.say(id, words));
       }
+      case "words" -> {
+        String words = required(fields, "text", Limits.TEXT_CHARS);
+        JsonNode startMs = fields.path("startMs");
+        if (fields.hasNonNull("startMs") && !(startMs.isNumber() && startMs.doubleValue() >= 0)) {
+          throw Refusal.invalid("startMs must be a number that is not negative");
+        }
+        session().play(queue -> queue.words(words, startMs.isNumber() ? startMs.intValue() : null));
+      }
+      case "resume" -> session().resume();
       case "done" -> {
         voice.reset();
         session().play(PlayoutQueue::done);
       }
-      case "mark" -> session().play(queue -> queue.mark(required(fields, "name")));
-      case "press" -> session().play(queue -> queue.press(required(fields, "keys")));
+      case "mark" ->
+          session().play(queue -> queue.mark(required(fields, "name", Limits.NAME_CHARS)));
+      case "press" ->
+          session().play(queue -> queue.press(required(fields, "keys", Limits.NAME_CHARS)));
       case "clear" -> {
         voice.reset();
         session().clear();
@@ -129,8 +168,8 @@ public final class PlainBot implements Protocol, BotConnection {
     return value;
   }
 
-  private static String required(JsonNode fields, String name) {
-    String value = optional(fields, name, Limits.NAME_CHARS);
+  private static String required(JsonNode fields, String name, int maxChars) {
+    String value = optional(fields, name, maxChars);
     if (value == null) {
       throw Refusal.invalid("this message needs " + name);
     }

@@ -52,6 +52,7 @@ public final class PlainCall extends MediaProtocol {
   private final boolean jambonz;
   private final boolean rateGiven;
   private final TranscriptSource transcripts;
+  private final Misspellings misspellings = new Misspellings(this::send);
   private Runnable giveUpTranscripts = () -> {};
   private Set<Extra> extras = Set.of();
   private List<Party> channelOrder = List.of();
@@ -204,7 +205,10 @@ public final class PlainCall extends MediaProtocol {
 
   private void message(String type, ObjectNode fields) {
     switch (type) {
-      case "pause" -> leg().pause();
+      case "pause" -> {
+        misspellings.check(type, fields, List.of());
+        leg().pause();
+      }
       case "end" -> leg().windUp(RecordJson.end(fields, Outcome.ENDED));
       case "cancel" -> leg().end(RecordJson.end(fields, Outcome.CANCELLED));
       default -> leg().record(RecordJson.input(type, fields));

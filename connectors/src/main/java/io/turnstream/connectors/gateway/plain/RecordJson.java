@@ -34,7 +34,8 @@ final class RecordJson {
 
   static CallInput input(String type, ObjectNode fields) {
     if (!TYPES.contains(type)) {
-      throw Refusal.invalid("this connection has no message of type '" + shown(type) + "'");
+      throw Refusal.invalid(
+          "this connection has no message of type " + Misspellings.quote(type, TYPES));
     }
     ObjectNode wrapped = Json.object();
     JsonNode atMs = fields.remove("atMs");
@@ -61,7 +62,9 @@ final class RecordJson {
   private static Object record(Schema schema, JsonNode json) {
     for (Map.Entry<String, JsonNode> member : json.properties()) {
       if (schema.getField(member.getKey()) == null) {
-        throw Refusal.invalid(schema.getName() + " has no field '" + shown(member.getKey()) + "'");
+        List<String> known = schema.getFields().stream().map(Schema.Field::name).toList();
+        throw Refusal.invalid(
+            schema.getName() + " has no field " + Misspellings.quote(member.getKey(), known));
       }
     }
     SpecificData data = SpecificData.get();
@@ -114,9 +117,5 @@ final class RecordJson {
       throw Refusal.invalid(name + " must be one of " + String.join(", ", known));
     }
     return SpecificData.get().createEnum(given, schema);
-  }
-
-  private static String shown(String name) {
-    return name.substring(0, Math.min(name.length(), 40));
   }
 }

@@ -29,6 +29,11 @@ public final class BotAudioDecoder {
     } else if (fileBytesLeft == 0) {
       reset();
     }
+    return readOn(frame);
+  }
+
+  /** Reads a further part of a frame. */
+  public float[] readOn(ByteBuffer frame) {
     // What follows a file's audio in its frame is metadata.
     int length = (int) Math.min(frame.remaining(), fileBytesLeft);
     fileBytesLeft -= length;

@@ -88,7 +88,7 @@ public final class Playout {
   public long replyAgeMs() {
     return queue.unfinished.isEmpty()
         ? 0
-        : clock.getAsLong() - queue.unfinished.getFirst().queuedAtMs;
+        : clock.getAsLong() - queue.unfinished.getFirst().queuedAtMs();
   }
 
   /** Ends the script with a mark, so that it is idle only once the far end has played it all. */
@@ -128,8 +128,7 @@ public final class Playout {
     if (audioOutput != null && (!dropped.isEmpty() || !queue.unfinished.isEmpty())) {
       audioOutput.clear();
     }
-    dropped.addAll(queue.drop(interruption));
-    for (PlayoutItem item : dropped) {
+    for (PlayoutItem item : queue.drop(dropped, interruption)) {
       if (item instanceof PlayoutItem.Mark mark) {
         report(mark, false);
       }
@@ -203,7 +202,7 @@ public final class Playout {
         if (!over) {
           return;
         }
-        speech.reply().heardSamples += speech.length();
+        speech.reply().heard(speech.packet(), speech.length());
       } else if (item instanceof PlayoutItem.Done done) {
         finish(done.reply(), false);
       } else if (item instanceof PlayoutItem.Key key) {
@@ -255,19 +254,18 @@ public final class Playout {
   }
 
   private static PlayoutItem rest(PlayoutItem.Speech speech, int heard) {
-    speech.reply().heardSamples += heard;
+    speech.reply().heard(speech.packet(), heard);
     float[] packet = Arrays.copyOfRange(speech.packet(), heard, heard + speech.packet().length);
     return new PlayoutItem.Speech(packet, speech.length() - heard, speech.reply());
   }
 
   private void startSpeaking(Reply reply) {
-    if (!botOutput) {
-      String text = reply.begun ? null : reply.text;
+    String text = reply.playing();
+    if (!botOutput || text != null) {
       audience.record(
           CallInputs.activity(new AgentActivity(ActivityKind.SPEECH_STARTED, text, null)));
     }
     botOutput = true;
-    reply.begun = true;
   }
 
   private void stopSpeaking() {
@@ -280,18 +278,10 @@ public final class Playout {
   private void finish(Reply reply, boolean cleared) {
     queue.unfinished.remove(reply);
     stopSpeaking();
-    if (reply.begun || !cleared) {
+    if (reply.begun() || !cleared) {
       audience.record(CallInputs.activity(ActivityKind.RESPONSE_FINISHED));
     }
-    ObjectNode notice = Json.object().put("type", "PLAYED");
-    if (reply.id != null) {
-      notice.put("id", reply.id);
-    }
-    audience.tellBot(
-        notice
-            .put("heardMs", shape.format().msOf(reply.heardSamples))
-            .put("droppedMs", shape.format().msOf(reply.samples - reply.heardSamples))
-            .put("cleared", cleared));
+    audience.tellBot(reply.report(cleared));
   }
 
   private void report(PlayoutItem.Mark mark, boolean played) {

@@ -8,6 +8,7 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Deque;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.LongSupplier;
@@ -33,6 +34,7 @@ public final class PlayoutQueue {
   private final MemoryBudget.Share memory;
   private final Consumer<PlayoutItem.Mark> unplayed;
   private final List<PlayoutItem> afterPacket = new ArrayList<>();
+  private final DroppedReplies dropped = new DroppedReplies();
   private float[] packet;
   private int filled;
   private @Nullable StreamingResampler resampler;
@@ -61,18 +63,55 @@ public final class PlayoutQueue {
   public void say(@Nullable String id, @Nullable String text) {
     done();
     checkRoom(0);
-    begin(new Reply(id, text, clock.getAsLong()));
+    begin(id).addText(Objects.requireNonNullElse(text, ""), 0);
+  }
+
+  /** Adds text to the open response, from a time in its audio or else from the audio's end. */
+  public void words(String text, @Nullable Integer startMs) {
+    lastAudioMs = clock.getAsLong();
+    Reply reply = receiving();
+    if (reply != null) {
+      reply.addText(text, startMs);
+    }
+  }
+
+  /** Queues again what the last interruption dropped, from the start of the word that it cut. */
+  public void resume() {
+    drainResampler();
+    Map<Reply, List<float[]>> replies = dropped.take();
+    if (replies.isEmpty()) {
+      throw Refusal.invalid("no interrupted response is waiting to go on");
+    }
+    discarding = false;
+    replies.forEach(
+        (reply, unheard) -> {
+          open = reply;
+          unfinished.add(reply);
+          reply.rewind(clock.getAsLong()).forEach(this::cut);
+          unheard.forEach(this::cut);
+          if (reply.complete()) {
+            finish();
+          }
+        });
   }
 
   public void audio(float[] samples, int rate) {
     lastAudioMs = clock.getAsLong();
-    if (discarding || samples.length == 0) {
+    if (samples.length == 0) {
       return;
     }
-    checkRoom(samples.length * 1000L / rate);
-    if (open == null) {
-      begin(new Reply(null, null, clock.getAsLong()));
+    long lengthMs = samples.length * 1000L / rate;
+    if (!discarding) {
+      checkRoom(lengthMs);
+    } else if (shape.format().msOf(dropped.samples()) + lengthMs > MAX_QUEUED_MS
+        || !memory.allows(bytes(lengthMs))) {
+      dropped.forget();
     }
+    Reply reply = receiving();
+    if (reply == null) {
+      return;
+    }
+    reply.received(samples.length, rate);
     if (rate != voiceRate) {
       drainResampler();
       voiceRate = rate;
@@ -119,6 +158,10 @@ public final class PlayoutQueue {
   /** Ends the open response, and takes audio again if it was being discarded. */
   public void finish() {
     flush();
+    Reply ended = discarding ? dropped.open() : open;
+    if (ended != null) {
+      ended.markComplete();
+    }
     if (open != null) {
       queue.add(new PlayoutItem.Done(open));
     }
@@ -127,6 +170,7 @@ public final class PlayoutQueue {
   }
 
   void tick(boolean playing) {
+    dropped.forgetIfOld(clock.getAsLong());
     memory.hold(bytes(0));
     long quietMs = clock.getAsLong() - lastAudioMs;
     if (!marksResponses && quietMs >= RESPONSE_GAP_MS && (discarding || queue.isEmpty())) {
@@ -137,22 +181,38 @@ public final class PlayoutQueue {
   }
 
   /** Empties the script. The rest of a response that was cut short may be on its way still. */
-  List<PlayoutItem> drop(boolean discardTheRest) {
+  List<PlayoutItem> drop(List<PlayoutItem> recalled, boolean interruption) {
     flush();
-    List<PlayoutItem> dropped = List.copyOf(queue);
+    List<PlayoutItem> unheard = new ArrayList<>(recalled);
+    unheard.addAll(queue);
     queue.clear();
-    memory.hold(0);
-    discarding = discardTheRest && (discarding || open != null);
+    if (!interruption) {
+      dropped.forget();
+    } else if (!unfinished.isEmpty()) {
+      dropped.keep(unfinished, unheard, clock.getAsLong());
+    }
+    memory.hold(bytes(0));
+    discarding = interruption && (discarding || open != null);
     open = null;
-    return dropped;
+    return unheard;
   }
 
-  private void begin(Reply reply) {
+  /** Returns the response that audio and words now belong to, or null if they are of no use. */
+  private @Nullable Reply receiving() {
+    if (discarding) {
+      return dropped.open();
+    }
+    return open == null ? begin(null) : open;
+  }
+
+  private Reply begin(@Nullable String id) {
     if (unfinished.size() >= MAX_REPLIES) {
       throw Refusal.invalid("over " + MAX_REPLIES + " responses would be queued");
     }
-    open = reply;
-    unfinished.add(reply);
+    dropped.forget();
+    open = new Reply(id, shape.format(), clock.getAsLong());
+    unfinished.add(open);
+    return open;
   }
 
   private void checkRoom(long moreMs) {
@@ -166,10 +226,20 @@ public final class PlayoutQueue {
   }
 
   private long bytes(long moreMs) {
-    return Float.BYTES * ((long) queue.size() * packet.length + shape.format().sampleAt(moreMs));
+    return Float.BYTES
+        * ((long) queue.size() * packet.length
+            + dropped.samples()
+            + shape.format().sampleAt(moreMs));
   }
 
   private void cut(float[] samples) {
+    if (discarding) {
+      Reply reply = dropped.open();
+      if (reply != null) {
+        dropped.add(reply, samples);
+      }
+      return;
+    }
     for (int at = 0; at < samples.length; ) {
       int length = Math.min(samples.length - at, packet.length - filled);
       System.arraycopy(samples, at, packet, filled, length);
@@ -197,7 +267,7 @@ public final class PlayoutQueue {
 
   private void queuePacket() {
     Reply reply = Objects.requireNonNull(open);
-    reply.samples += filled;
+    reply.queued(packet, filled);
     queue.add(new PlayoutItem.Speech(packet, filled, reply));
     queue.addAll(afterPacket);
     afterPacket.clear();

@@ -171,7 +171,9 @@ public final class Redactor {
     if (event.record() instanceof CallSignal signal && signal.getType() == SignalType.DTMF) {
       return keys.takeEcho(signal) || signal.getAtMs() <= inheritedToMs;
     }
-    return event.record() instanceof CallInput input && words.takeEcho(input.getTranscript());
+    return event.record() instanceof CallInput input
+        && input.getTranscript() != null
+        && words.takeEcho(input.getTranscript());
   }
 
   private void control(CallInput input, long mediaEndMs) {

@@ -15,6 +15,11 @@ public interface Protocol {
     throw Refusal.malformed("this protocol has no binary frames");
   }
 
+  /** Takes a part of a message that is too large to be held whole, on a route that allows those. */
+  default void binaryPart(ByteBuffer bytes, boolean last) {
+    throw Refusal.malformed("this protocol has no frames of that size");
+  }
+
   /** Has the last word before the connection is closed for this reason. */
   default void refused(Refusal refusal) {}
 
