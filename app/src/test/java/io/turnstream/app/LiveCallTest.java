@@ -12,7 +12,9 @@ import io.turnstream.connectors.archive.CallReader;
 import io.turnstream.connectors.archive.ReadOptions;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
+import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.EventJson;
+import io.turnstream.schemas.Party;
 import io.turnstream.schemas.SingleObject;
 import io.turnstream.schemas.Topic;
 import io.turnstream.topology.client.Deployment;
@@ -82,13 +84,13 @@ class LiveCallTest {
     ByteArraySerializer bytes = new ByteArraySerializer();
     try (PipelineRuntime stack = PipelineRuntime.live(deployment, new Metrics(), 0, null);
         var producer = new KafkaProducer<>(deployment.producerConfig(), bytes, bytes)) {
-      byte[] advance = SingleObject.encode(CallInputs.advance(100));
-      // One of the two is not where Java's own hash of the key would put it.
+      byte[] audio =
+          SingleObject.encode(
+              CallInputs.audio(Party.CALLER, Encoding.MULAW, 8_000, 0, new byte[800]));
+      // One of the two is not where Java's own hash of the key would put it, and both have media.
       for (int partition = 0; partition < 2; partition++) {
-        producer.send(new ProducerRecord<>(topic, partition, null, advance)).isDone();
-        producer
-            .send(new ProducerRecord<>(topic, partition, "x".getBytes(UTF_8), advance))
-            .isDone();
+        producer.send(new ProducerRecord<>(topic, partition, null, audio)).isDone();
+        producer.send(new ProducerRecord<>(topic, partition, "x".getBytes(UTF_8), audio)).isDone();
       }
       try (TopicReader reader =
           new TopicReader(stack.deployment(), OUTPUTS, TopicReader.From.BEGINNING)) {

@@ -6,7 +6,8 @@ import io.turnstream.topology.client.BrokerNoticeWriter;
 import io.turnstream.topology.client.BrokerPartitionReader;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.RecordCodec;
-import io.turnstream.topology.client.Topics;
+import io.turnstream.topology.cluster.DeadLetterWriter;
+import io.turnstream.topology.cluster.TopicState;
 import io.turnstream.topology.failover.FastFailover;
 import io.turnstream.topology.scheduling.Workload;
 import io.turnstream.topology.store.CallStore;
@@ -18,6 +19,7 @@ import io.turnstream.topology.task.PipelineWatcher;
 import io.turnstream.topology.task.Sinks;
 import java.time.Duration;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.AuthenticationException;
@@ -31,6 +33,7 @@ import org.apache.kafka.streams.StreamsConfig;
 import org.apache.kafka.streams.Topology;
 import org.apache.kafka.streams.errors.StreamsUncaughtExceptionHandler.StreamThreadExceptionResponse;
 import org.apache.kafka.streams.processor.TimestampExtractor;
+import org.jspecify.annotations.Nullable;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -43,9 +46,15 @@ public final class Pipeline implements AutoCloseable {
   /** A rebalance reaches every instance at once, and one that ends within this is no sickness. */
   private static final Duration REBALANCE_GRACE = Duration.ofSeconds(60);
 
+  /** Longer than a new thread takes to fail in the same way. */
+  private static final Duration FAILURE_MEMORY = Duration.ofSeconds(10);
+
+  private static final int STUCK_MS = 10_000;
+
   private final KafkaStreams streams;
   private final Deployment deployment;
   private final BrokerNoticeWriter notices;
+  private final DeadLetterWriter deadLetters;
   private final Workload workload;
   private final FastFailover failover;
   private final CompletableFuture<Void> running = new CompletableFuture<>();
@@ -53,19 +62,23 @@ public final class Pipeline implements AutoCloseable {
 
   private record Phase(KafkaStreams.State state, long sinceNanos) {}
 
+  private record ThreadFailure(String kind, long atNanos) {}
+
+  private volatile @Nullable ThreadFailure lastFailure;
   private volatile Phase phase = new Phase(KafkaStreams.State.CREATED, 0);
 
-  /** Creates any missing topics and starts; see {@link #running}. */
+  /** Starts on topics that exist already; see {@link #running}. */
   public Pipeline(
-      Deployment deployment, Engine engine, InputSource input, PipelineWatcher watcher) {
+      Deployment deployment,
+      Engine engine,
+      InputSource input,
+      PipelineWatcher watcher,
+      TopicState topics) {
     this.deployment = deployment;
     RecordCodec codec = new RecordCodec(deployment);
     codec.checkRegistry();
-    Topics.createMissing(deployment);
-    if (input == InputSource.LIVE) {
-      Topics.checkRetention(deployment);
-    }
     notices = new BrokerNoticeWriter(deployment, codec);
+    deadLetters = new DeadLetterWriter(deployment, () -> watcher.dropped(Topic.DEAD_LETTERS));
     boolean failsOverFast = input == InputSource.LIVE && FastFailover.isWanted(deployment);
     try {
       PipelineContext pipeline =
@@ -75,7 +88,9 @@ public final class Pipeline implements AutoCloseable {
               input,
               watcher,
               codec,
+              topics,
               notices,
+              deadLetters::write,
               partition -> new BrokerPartitionReader(deployment, partition));
       workload = pipeline.workload;
       failover = new FastFailover(deployment, workload::activePartitions);
@@ -86,6 +101,7 @@ public final class Pipeline implements AutoCloseable {
       streams = new KafkaStreams(topology(pipeline), new StreamsConfig(config));
     } catch (RuntimeException e) {
       notices.close();
+      deadLetters.close();
       throw e;
     }
     streams.setUncaughtExceptionHandler(failure -> afterFailure(failure, input));
@@ -141,15 +157,26 @@ public final class Pipeline implements AutoCloseable {
     return stopped;
   }
 
-  /** Returns false until it first processes input, and during a rebalance that does not end. */
-  public boolean isReady() {
+  /** Returns why the instance is not deciding its calls, if it is not. */
+  public Optional<String> trouble() {
     Phase now = phase;
-    return switch (now.state()) {
-      case RUNNING -> true;
-      case REBALANCING ->
-          running.isDone() && System.nanoTime() - now.sinceNanos() < REBALANCE_GRACE.toNanos();
-      default -> false;
-    };
+    ThreadFailure failure = lastFailure;
+    long stuckMs = workload.stuckMs();
+    if (failure != null && System.nanoTime() - failure.atNanos() < FAILURE_MEMORY.toNanos()) {
+      return Optional.of(
+          "a stream thread has failed with " + failure.kind() + "; the log has more");
+    }
+    if (stuckMs > STUCK_MS) {
+      return Optional.of("a stream thread has been stuck for " + stuckMs / 1_000 + " s");
+    }
+    boolean deciding =
+        switch (now.state()) {
+          case RUNNING -> true;
+          case REBALANCING ->
+              running.isDone() && System.nanoTime() - now.sinceNanos() < REBALANCE_GRACE.toNanos();
+          default -> false;
+        };
+    return deciding ? Optional.empty() : Optional.of("the topology is not running");
   }
 
   public Workload workload() {
@@ -181,6 +208,7 @@ public final class Pipeline implements AutoCloseable {
             .withGroupMembershipOperation(CloseOptions.GroupMembershipOperation.LEAVE_GROUP));
     failover.close();
     notices.close();
+    deadLetters.close();
   }
 
   private double clientTotal(String group, String name, String topic) {
@@ -197,6 +225,11 @@ public final class Pipeline implements AutoCloseable {
       fail(failure);
       return StreamThreadExceptionResponse.SHUTDOWN_CLIENT;
     }
+    Throwable root = failure;
+    while (root.getCause() != null) {
+      root = root.getCause();
+    }
+    lastFailure = new ThreadFailure(root.getClass().getSimpleName(), System.nanoTime());
     LOG.error("A stream thread failed; its calls resume from the store", failure);
     try {
       Thread.sleep(RESTART_PAUSE_MS);

@@ -3,12 +3,15 @@ package io.turnstream.app.cli;
 import io.turnstream.app.cli.terminal.Terminal;
 import io.turnstream.engine.settings.SettingException;
 import io.turnstream.models.onnx.ModelException;
+import io.turnstream.topology.cluster.CheckFailedException;
+import io.turnstream.topology.cluster.Finding;
 import java.io.IOException;
 import java.io.PrintWriter;
 import java.io.UncheckedIOException;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.CompletionException;
+import java.util.stream.Stream;
 import org.apache.kafka.common.KafkaException;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
@@ -31,6 +34,7 @@ public final class Cli {
     return new CommandLine(new Cli())
         .addSubcommand(new DemoCommand(terminal))
         .addSubcommand(new ServeCommand(terminal))
+        .addSubcommand(new CheckCommand(terminal))
         .addSubcommand(new ReplayCommand(terminal))
         .addSubcommand(new AnalyzeCommand(terminal))
         .addSubcommand(new ReportCommand(terminal))
@@ -55,25 +59,17 @@ public final class Cli {
       terminal.problem(String.valueOf(failure.getMessage()));
       return ExitCode.USAGE;
     }
-    if (failure instanceof IOException
+    if (failure instanceof CheckFailedException) {
+      String.valueOf(failure.getMessage()).lines().forEach(terminal::problem);
+    } else if (failure instanceof IOException
         || failure instanceof KafkaException
         || failure instanceof ModelException) {
-      terminal.problem(withCauses(failure));
+      terminal.problem(Finding.causes(failure));
+      Stream.of(failure.getSuppressed()).map(Finding::causes).forEach(terminal::problem);
     } else {
       failure.printStackTrace(terminal.err());
     }
     return ExitCode.SOFTWARE;
-  }
-
-  private static String withCauses(Throwable failure) {
-    StringBuilder text = new StringBuilder();
-    for (Throwable link = failure; link != null; link = link.getCause()) {
-      String message = Objects.requireNonNullElse(link.getMessage(), link.toString());
-      if (text.indexOf(message) < 0) {
-        text.append(text.isEmpty() ? "" : ": ").append(message);
-      }
-    }
-    return text.toString();
   }
 
   static final class Version implements CommandLine.IVersionProvider {

@@ -26,11 +26,13 @@ import io.turnstream.engine.settings.Setting;
 import io.turnstream.engine.settings.SettingException;
 import io.turnstream.schemas.Topic;
 import io.turnstream.topology.client.Deployment;
+import io.turnstream.topology.cluster.Finding;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.concurrent.Callable;
+import org.apache.kafka.common.KafkaException;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Model.CommandSpec;
@@ -100,9 +102,19 @@ final class ReplayCommand implements Callable<Integer> {
             try (PipelineRuntime runtime = PipelineRuntime.forReplay(deployment)) {
               batch.publishTo(deployment);
               new Replay(runtime, options, speed, batch).run(unplayed, results);
+              close(runtime, notices);
             }
           });
       run.sayWhatNext(terminal, batch);
+    }
+  }
+
+  /** Topics that cannot be deleted fail the command, but its results stand. */
+  private static void close(PipelineRuntime runtime, Notices notices) {
+    try {
+      runtime.close();
+    } catch (KafkaException e) {
+      notices.problem(Finding.causes(e));
     }
   }
 
@@ -132,6 +144,7 @@ final class ReplayCommand implements Callable<Integer> {
       new TopicReplay(log, choice, overrides, batch, batch::earlier)
           .run(runtime, batch::show)
           .forEach(id -> notices.problem("no call " + id + " began on the topic in that time"));
+      close(runtime, notices);
       if (batch.calls() == 0 && choice.callIds().isEmpty()) {
         notices.problem("no call began on " + live.topic(Topic.CALL_INPUT) + " in that time");
       }

@@ -8,6 +8,8 @@ import io.turnstream.app.common.Cleanups;
 import io.turnstream.app.live.PipelineRuntime;
 import io.turnstream.app.live.asr.AsrWorker;
 import io.turnstream.app.live.broker.EmbeddedBroker;
+import io.turnstream.app.live.check.DeploymentCheck;
+import io.turnstream.app.live.check.PipelineHealth;
 import io.turnstream.app.live.serve.GatewayPlan;
 import io.turnstream.app.live.serve.GatewayService;
 import io.turnstream.app.live.serve.WebServer;
@@ -15,7 +17,8 @@ import io.turnstream.engine.settings.SettingException;
 import io.turnstream.schemas.Topic;
 import io.turnstream.topology.Pipeline;
 import io.turnstream.topology.client.Deployment;
-import io.turnstream.topology.client.Topics;
+import io.turnstream.topology.cluster.ClusterWatch;
+import io.turnstream.topology.cluster.Part;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.Optional;
@@ -29,12 +32,6 @@ import picocli.CommandLine.Option;
 
 @Command(name = "serve", description = "Process live calls until stopped.")
 final class ServeCommand implements Callable<Integer> {
-  /** What one instance can run. */
-  enum Part {
-    GATEWAY,
-    TOPOLOGY
-  }
-
   private final Terminal terminal;
   @Mixin private SettingOptions settingOptions;
   @Mixin private KafkaOptions kafka;
@@ -93,10 +90,11 @@ final class ServeCommand implements Callable<Integer> {
     try (Cleanups cleanups = new Cleanups()) {
       CompletableFuture<Void> stopped = new CompletableFuture<>();
       cleanups.add(() -> stopped.complete(null));
-      Topics.createMissing(deployment);
+      ClusterWatch cluster =
+          cleanups.add(new DeploymentCheck(deployment, Part.of(only)).beforeServing());
       cleanups.add(new AsrWorker(deployment));
       GatewayService service = cleanups.add(new GatewayService(plan, deployment, web));
-      web.reportOn(() -> true, service.gateway()::trouble);
+      web.reportOn(() -> true, () -> cluster.trouble().or(service.gateway()::trouble));
       announce(deployment, web, service);
       stopped.join();
     }
@@ -105,19 +103,25 @@ final class ServeCommand implements Callable<Integer> {
   private void servePipeline(@Nullable GatewayPlan plan, Deployment requested, WebServer web)
       throws IOException {
     try (PipelineRuntime runtime =
-        PipelineRuntime.live(requested, web.metrics(), brokerPort, dataDir)) {
+        PipelineRuntime.live(requested, Part.of(only), web.metrics(), brokerPort, dataDir)) {
       Pipeline pipeline = runtime.pipeline();
       runtime.closeFirst(new AsrWorker(runtime.deployment()));
       GatewayService service =
           plan == null
               ? null
               : runtime.closeFirst(new GatewayService(plan, runtime.deployment(), web));
+      PipelineHealth health =
+          new PipelineHealth(runtime::clusterTrouble, pipeline::trouble, System::nanoTime);
       web.reportOn(
-          () -> !pipeline.stopped().isDone(),
           () ->
-              pipeline.isReady()
-                  ? Optional.ofNullable(service).flatMap(running -> running.gateway().trouble())
-                  : Optional.of("the topology is not running"));
+              !pipeline.stopped().isDone() && (!pipeline.running().isDone() || health.mayRecover()),
+          () ->
+              health
+                  .trouble()
+                  .or(
+                      () ->
+                          Optional.ofNullable(service)
+                              .flatMap(running -> running.gateway().trouble())));
       pipeline.running().join();
       announce(runtime.deployment(), web, service);
       pipeline.stopped().join();

@@ -1,5 +1,6 @@
 package io.turnstream.app.config;
 
+import io.turnstream.app.common.TemporaryFolder;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.model.Projector;
 import io.turnstream.engine.model.TextEndpointer;
@@ -8,6 +9,7 @@ import io.turnstream.engine.settings.Setting;
 import io.turnstream.engine.settings.SettingException;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.models.audio.SincFrontEnd;
+import io.turnstream.models.onnx.ModelException;
 import io.turnstream.models.onnx.ModelFiles;
 import io.turnstream.models.onnx.ModelRuntime;
 import io.turnstream.models.remote.InferenceServer;
@@ -20,6 +22,7 @@ import io.turnstream.models.text.TextModel;
 import io.turnstream.models.text.WholeWordTextModel;
 import io.turnstream.models.vap.AcousticVap;
 import io.turnstream.models.vap.VapModel;
+import io.turnstream.topology.cluster.Finding;
 import java.net.URI;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -97,8 +100,14 @@ public final class LoadedModels implements AutoCloseable {
 
   /** Returns the execution provider that the settings ask for, or says why it cannot be had. */
   public static ModelRuntime runtime(Settings settings) {
-    return new ModelRuntime(
-        settings.get(AppSettings.PROVIDER), settings.get(AppSettings.PROVIDER_OPTIONS));
+    try {
+      return new ModelRuntime(
+          settings.get(AppSettings.PROVIDER), settings.get(AppSettings.PROVIDER_OPTIONS));
+    } catch (LinkageError e) {
+      throw new ModelException(
+          "ONNX Runtime cannot be loaded: "
+              + TemporaryFolder.fault().orElseGet(() -> Finding.causes(e)));
+    }
   }
 
   private TextModel builtInText() {

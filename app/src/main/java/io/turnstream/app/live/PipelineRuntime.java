@@ -1,29 +1,37 @@
 package io.turnstream.app.live;
 
 import io.turnstream.app.common.Cleanups;
+import io.turnstream.app.common.TemporaryFolder;
 import io.turnstream.app.config.AppSettings;
 import io.turnstream.app.config.LoadedModels;
 import io.turnstream.app.live.broker.EmbeddedBroker;
+import io.turnstream.app.live.check.DeploymentCheck;
 import io.turnstream.app.live.metrics.Metrics;
 import io.turnstream.app.live.tracing.CallSpans;
 import io.turnstream.engine.Engine;
 import io.turnstream.engine.model.Models;
 import io.turnstream.engine.settings.Settings;
 import io.turnstream.schemas.Fault;
+import io.turnstream.schemas.Topic;
 import io.turnstream.topology.Pipeline;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.Topics;
 import io.turnstream.topology.client.TopologySettings;
+import io.turnstream.topology.cluster.ClusterWatch;
+import io.turnstream.topology.cluster.Part;
+import io.turnstream.topology.cluster.TopicState;
 import io.turnstream.topology.task.InputSource;
 import io.turnstream.topology.task.PipelineWatcher;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.HashMap;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Supplier;
 import org.apache.kafka.common.utils.Utils;
 import org.jspecify.annotations.Nullable;
 
@@ -35,17 +43,22 @@ public final class PipelineRuntime implements AutoCloseable {
   private final Cleanups cleanups = new Cleanups();
   private final Deployment deployment;
   private final Pipeline pipeline;
+  private final Supplier<Optional<String>> clusterTrouble;
 
   /** Makes a live stack if there are metrics to keep, and otherwise one for a replay. */
   private PipelineRuntime(
-      Deployment requested, @Nullable Metrics metrics, int brokerPort, @Nullable Path dataDir)
+      Deployment requested,
+      Set<Part> parts,
+      @Nullable Metrics metrics,
+      int brokerPort,
+      @Nullable Path dataDir)
       throws IOException {
     try {
       InputSource input = metrics == null ? InputSource.REPLAYED : InputSource.LIVE;
       Settings settings = requested.settings();
-      LoadedModels loaded = cleanups.add(new LoadedModels(settings));
-      Path scratch = Files.createTempDirectory("turnstream-");
+      Path scratch = TemporaryFolder.create();
       cleanups.add(() -> Utils.delete(scratch.toFile()));
+      LoadedModels loaded = cleanups.add(new LoadedModels(settings));
       Models models = loaded.models();
       PipelineWatcher watcher = PipelineWatcher.NONE;
       if (metrics != null) {
@@ -68,17 +81,27 @@ public final class PipelineRuntime implements AutoCloseable {
         kafka.put(Deployment.BOOTSTRAP_SERVERS, broker.address());
       }
       Deployment placed = new Deployment(settings, kafka);
-      Pipeline started = new Pipeline(placed, engine, input, watcher);
-      if (metrics != null) {
-        metrics.follow(started);
-      }
-      if (input == InputSource.REPLAYED && !embedded) {
-        cleanups.add(() -> Topics.delete(placed));
+      TopicState topics;
+      if (metrics == null) {
+        Topics.createMissing(placed);
+        if (!embedded) {
+          cleanups.addVital(() -> Topics.delete(placed));
+        }
+        topics = () -> settings.get(TopologySettings.PARTITIONS);
+        clusterTrouble = Optional::empty;
+      } else {
+        ClusterWatch cluster = cleanups.add(new DeploymentCheck(placed, parts).beforeServing());
+        metrics.follow(cluster);
+        topics = cluster;
+        clusterTrouble = cluster::trouble;
       }
       deployment = placed;
-      pipeline = cleanups.add(started);
+      pipeline = cleanups.add(new Pipeline(placed, engine, input, watcher, topics));
+      if (metrics != null) {
+        metrics.follow(pipeline);
+      }
     } catch (IOException | RuntimeException e) {
-      cleanups.close();
+      cleanups.closeAfter(e);
       throw e;
     }
   }
@@ -86,12 +109,26 @@ public final class PipelineRuntime implements AutoCloseable {
   public static PipelineRuntime live(
       Deployment deployment, Metrics metrics, int brokerPort, @Nullable Path dataDir)
       throws IOException {
-    return new PipelineRuntime(deployment, metrics, brokerPort, dataDir);
+    return live(deployment, Set.of(Part.TOPOLOGY), metrics, brokerPort, dataDir);
   }
 
-  /** Starts on topics that no live consumer reads, and that are deleted afterwards. */
+  /** Also checks the cluster for the other parts that the process is to run. */
+  public static PipelineRuntime live(
+      Deployment deployment,
+      Set<Part> parts,
+      Metrics metrics,
+      int brokerPort,
+      @Nullable Path dataDir)
+      throws IOException {
+    return new PipelineRuntime(deployment, parts, metrics, brokerPort, dataDir);
+  }
+
+  /**
+   * Starts on topics that no live consumer reads, and that {@link #close} deletes, or names in an
+   * exception.
+   */
   public static PipelineRuntime forReplay(Deployment deployment) throws IOException {
-    return new PipelineRuntime(deployment.apart("replay"), null, 0, null);
+    return new PipelineRuntime(deployment.apart("replay"), Set.of(), null, 0, null);
   }
 
   public Deployment deployment() {
@@ -100,6 +137,11 @@ public final class PipelineRuntime implements AutoCloseable {
 
   public Pipeline pipeline() {
     return pipeline;
+  }
+
+  /** Returns why no call can run on the cluster as it is now. */
+  public Optional<String> clusterTrouble() {
+    return clusterTrouble.get();
   }
 
   /** Has something that needs the broker closed before it is. */
@@ -131,6 +173,16 @@ public final class PipelineRuntime implements AutoCloseable {
       @Override
       public void refused(Fault fault) {
         counted.refused(fault);
+      }
+
+      @Override
+      public void passedOn() {
+        counted.passedOn();
+      }
+
+      @Override
+      public void dropped(Topic topic) {
+        counted.dropped(topic);
       }
     };
   }

@@ -7,6 +7,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.TimeUnit;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.header.internals.RecordHeaders;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
@@ -32,18 +33,19 @@ public final class BrokerNoticeWriter implements NoticeWriter, AutoCloseable {
   }
 
   @Override
-  public void write(int partition, String callId, CallInput notice) {
-    sendAfter(0, partition, callId, notice);
+  public void write(int partition, String callId, CallInput notice, Headers headers) {
+    sendAfter(0, partition, callId, notice, headers);
   }
 
   /** A task writes each notice once and then waits for it, so one that fails is sent again. */
   @SuppressWarnings("FutureReturnValueIgnored") // Each failure is handled here.
-  private void sendAfter(int delayMs, int partition, String callId, CallInput notice) {
+  private void sendAfter(
+      int delayMs, int partition, String callId, CallInput notice, Headers headers) {
     if (sender.isShutdown()) {
       return;
     }
     CompletableFuture.supplyAsync(
-            () -> writer.write(callId, notice, partition, new RecordHeaders()),
+            () -> writer.write(callId, notice, partition, new RecordHeaders(headers.toArray())),
             work -> sender.schedule(work, delayMs, TimeUnit.MILLISECONDS))
         .thenCompose(written -> written)
         .exceptionally(
@@ -51,7 +53,7 @@ public final class BrokerNoticeWriter implements NoticeWriter, AutoCloseable {
               if (delayMs == 0 && !sender.isShutdown()) {
                 LOG.warn("Cannot write a notice for call {}: {}", callId, failure.getMessage());
               }
-              sendAfter(RETRY_MS, partition, callId, notice);
+              sendAfter(RETRY_MS, partition, callId, notice, headers);
               return null;
             });
   }

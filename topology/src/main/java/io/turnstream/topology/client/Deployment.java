@@ -19,6 +19,9 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
 
   private static final int POLL_MS = 12;
 
+  /** A reader that heard of a new partition after its writers would leave their calls waiting. */
+  private static final int READERS_METADATA_MS = 3_000;
+
   public String topic(Topic topic) {
     return topic.under(settings.get(TopologySettings.TOPIC_PREFIX));
   }
@@ -31,20 +34,43 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     return applicationId() + "-" + CallStore.NAME + "-changelog";
   }
 
+  public String claimsTopic() {
+    return settings.get(TopologySettings.TOPIC_PREFIX) + "gateway-claims";
+  }
+
+  public String recogniserGroup() {
+    return applicationId() + "-asr";
+  }
+
+  /** Returns the same deployment in the framing that needs no registry. */
+  public Deployment withoutRegistry() {
+    Map<String, String> own = new HashMap<>(kafka);
+    own.keySet().removeIf(key -> key.startsWith("schema.registry."));
+    return new Deployment(
+        settings.with(
+            Map.of(
+                TopologySettings.REGISTRY_URL.key(), "", TopologySettings.VALUE_SERDE.key(), "")),
+        own);
+  }
+
   public Deployment withKafka(String key, String value) {
     Map<String, String> changed = new HashMap<>(kafka);
     changed.put(key, value);
     return new Deployment(settings, changed);
   }
 
-  /** Returns the same deployment on topics of its own, which no live consumer reads. */
+  /**
+   * Returns the same deployment on topics of its own, which no live consumer reads. They use no
+   * registry, in which their subjects would stay for ever.
+   */
   public Deployment apart(String purpose) {
     String run = purpose + "-" + UUID.randomUUID().toString().substring(0, 8) + ".";
     String prefix = settings.get(TopologySettings.TOPIC_PREFIX) + run;
     Map<String, String> own = new HashMap<>(kafka);
     // With the deployment's own ID, it would join the live group and take its partitions.
     own.remove(StreamsConfig.APPLICATION_ID_CONFIG);
-    return new Deployment(settings.with(Map.of(TopologySettings.TOPIC_PREFIX.key(), prefix)), own);
+    return new Deployment(settings.with(Map.of(TopologySettings.TOPIC_PREFIX.key(), prefix)), own)
+        .withoutRegistry();
   }
 
   public Map<String, Object> adminConfig() {
@@ -63,6 +89,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
         clientConfig(StreamsConfig.CONSUMER_PREFIX, key -> !key.startsWith("group."));
     config.putIfAbsent("isolation.level", "read_committed");
     config.putIfAbsent("allow.auto.create.topics", "false");
+    config.putIfAbsent("metadata.max.age.ms", READERS_METADATA_MS);
     return config;
   }
 
@@ -85,6 +112,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     forMainConsumer(config, "fetch.max.wait.ms", batchMs);
     // Streams shares its time among the partitions of one poll, so a backlog's poll must span them.
     forMainConsumer(config, "max.poll.records", 20_000);
+    forMainConsumer(config, "metadata.max.age.ms", READERS_METADATA_MS);
     // Nothing is punctuated during a poll, and a call that waited for a model resumes from that.
     config.put("poll.ms", POLL_MS);
     config.put("num.stream.threads", streamThreads());

@@ -55,8 +55,8 @@ public final class RecordCodec {
 
   /** Fails at start-up, and not in a call, if the registry is away or refuses a schema. */
   public void checkRegistry() {
-    if (serde.serializer() instanceof TurnstreamSerializer<?> ours) {
-      names.forEach((topic, name) -> ours.prepare(name, topic));
+    if (serde.serializer() instanceof TurnstreamSerializer<?>) {
+      names.keySet().forEach(this::prepare);
       // Calls that are taken over during an outage will need the schema that our gateways write.
       try {
         Headers headers = new RecordHeaders();
@@ -64,6 +64,13 @@ public final class RecordCodec {
       } catch (SchemaPendingException e) {
         // It has now been asked for.
       }
+    }
+  }
+
+  /** Finds or registers a topic's schema now, unless the serde is the user's own. */
+  public void prepare(Topic topic) {
+    if (serde.serializer() instanceof TurnstreamSerializer<?> ours) {
+      ours.prepare(name(topic), topic);
     }
   }
 

@@ -8,9 +8,11 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
+import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.locks.LockSupport;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
@@ -19,6 +21,8 @@ import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.PartitionInfo;
 import org.apache.kafka.common.TopicPartition;
+import org.apache.kafka.common.errors.ApiException;
+import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.header.Header;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.slf4j.Logger;
@@ -44,18 +48,40 @@ public final class TopicReader implements AutoCloseable {
   private final Map<TopicPartition, Deque<ConsumerRecord<byte[], byte[]>>> held =
       new LinkedHashMap<>();
 
+  private static final Duration REFRESH_GAP = Duration.ofSeconds(1);
+  private static final Duration REFRESH_TIMEOUT = Duration.ofMillis(50);
+
+  private final Set<String> names = new HashSet<>();
+  private final Set<String> optional = new HashSet<>();
+  private long refreshedNanos = System.nanoTime();
   private final RecordCodec codec;
   private final KafkaConsumer<byte[], byte[]> consumer;
 
   /** Returns once positioned, so that nothing written afterwards is missed. */
   public TopicReader(Deployment deployment, Collection<Topic> topics, From from) {
+    this(deployment, topics, Set.of(), from);
+  }
+
+  /** Also goes on without those of the topics that are {@code dispensable}, if it must. */
+  public TopicReader(
+      Deployment deployment, Collection<Topic> topics, Set<Topic> dispensable, From from) {
     codec = new RecordCodec(deployment);
+    topics.forEach(topic -> names.add(codec.name(topic)));
+    dispensable.forEach(topic -> optional.add(codec.name(topic)));
+    Map<String, Object> config = deployment.consumerConfig();
+    // For a partition that is new, or whose topic was made again.
+    config.put("auto.offset.reset", "earliest");
     consumer =
-        new KafkaConsumer<>(
-            deployment.consumerConfig(), new ByteArrayDeserializer(), new ByteArrayDeserializer());
+        new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     try {
       List<TopicPartition> partitions = new ArrayList<>();
-      topics.forEach(topic -> partitions.addAll(partitionsOf(codec.name(topic))));
+      for (String name : List.copyOf(names)) {
+        try {
+          partitions.addAll(partitionsOf(name));
+        } catch (TopicAuthorizationException e) {
+          leaveOut(e);
+        }
+      }
       consumer.assign(partitions);
       if (from == From.BEGINNING) {
         consumer.seekToBeginning(partitions);
@@ -78,10 +104,11 @@ public final class TopicReader implements AutoCloseable {
   public List<Read> poll(Duration timeout) {
     long deadline = System.nanoTime() + timeout.toNanos();
     List<Read> reads = new ArrayList<>();
+    followPartitions();
     do {
       Duration left = Duration.ofNanos(Math.max(deadline - System.nanoTime(), 0));
       ConsumerRecords<byte[], byte[]> records =
-          consumer.poll(held.isEmpty() || left.compareTo(SCHEMA_WAIT) < 0 ? left : SCHEMA_WAIT);
+          fetch(held.isEmpty() || left.compareTo(SCHEMA_WAIT) < 0 ? left : SCHEMA_WAIT);
       for (TopicPartition partition : records.partitions()) {
         held.computeIfAbsent(partition, unused -> new ArrayDeque<>())
             .addAll(records.records(partition));
@@ -93,6 +120,53 @@ public final class TopicReader implements AutoCloseable {
       }
     } while (reads.isEmpty() && !held.isEmpty() && deadline - System.nanoTime() > 0);
     return reads;
+  }
+
+  private ConsumerRecords<byte[], byte[]> fetch(Duration timeout) {
+    try {
+      return consumer.poll(timeout);
+    } catch (TopicAuthorizationException e) {
+      leaveOut(e);
+      assign(consumer.assignment().stream().filter(each -> names.contains(each.topic())).toList());
+      return ConsumerRecords.empty();
+    }
+  }
+
+  private void leaveOut(TopicAuthorizationException refusal) {
+    if (refusal.unauthorizedTopics().isEmpty()
+        || !optional.containsAll(refusal.unauthorizedTopics())) {
+      throw refusal;
+    }
+    if (names.removeAll(refusal.unauthorizedTopics())) {
+      LOG.warn(
+          "Until a restart, {} is not read, for want of the right", refusal.unauthorizedTopics());
+    }
+  }
+
+  /** Follows a topic that has grown, or has been made again. A missing one keeps its partitions. */
+  private void followPartitions() {
+    if (System.nanoTime() - refreshedNanos < REFRESH_GAP.toNanos()) {
+      return;
+    }
+    refreshedNanos = System.nanoTime();
+    Set<TopicPartition> wanted = new HashSet<>(consumer.assignment());
+    for (String name : names) {
+      try {
+        List<PartitionInfo> now = consumer.partitionsFor(name, REFRESH_TIMEOUT);
+        wanted.removeIf(partition -> !now.isEmpty() && partition.topic().equals(name));
+        now.forEach(info -> wanted.add(new TopicPartition(name, info.partition())));
+      } catch (ApiException e) {
+        // The fetches meet the same fault.
+      }
+    }
+    if (!wanted.equals(consumer.assignment())) {
+      assign(wanted);
+    }
+  }
+
+  private void assign(Collection<TopicPartition> partitions) {
+    consumer.assign(partitions);
+    held.keySet().retainAll(partitions);
   }
 
   /** Returns false if it had to stop at a record whose schema has not come. */
@@ -125,6 +199,9 @@ public final class TopicReader implements AutoCloseable {
 
   private List<TopicPartition> partitionsOf(String topic) {
     List<PartitionInfo> partitions = consumer.partitionsFor(topic, METADATA_TIMEOUT);
+    if (partitions.isEmpty() && optional.contains(topic)) {
+      return List.of();
+    }
     // A topic that was just created may not have reached this broker's metadata.
     for (int attempt = 0; partitions.isEmpty() && attempt < 20; attempt++) {
       LockSupport.parkNanos(Duration.ofMillis(100).toNanos());

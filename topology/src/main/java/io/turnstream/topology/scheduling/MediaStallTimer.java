@@ -9,6 +9,9 @@ import org.jspecify.annotations.Nullable;
  * probe goes first, so that after a broker outage the senders get time to catch up.
  */
 public final class MediaStallTimer {
+  /** A record that was written can be lost with its topic. Each further wait is twice as long. */
+  private static final int FIRST_REPEAT_MS = 15_000;
+
   private enum Stage {
     FLOWING,
     PROBING,
@@ -19,6 +22,7 @@ public final class MediaStallTimer {
   private Stage stage = Stage.FLOWING;
   private long mediaEndMs = -1;
   private long sinceWallMs;
+  private long repeatAfterMs;
 
   /** Returns the record to write, if it is time for one. */
   public @Nullable MediaStall check(long endMs, int timeoutMs, long wallMs) {
@@ -27,10 +31,15 @@ public final class MediaStallTimer {
       sinceWallMs = wallMs;
       stage = Stage.FLOWING;
     }
-    if (wallMs - sinceWallMs < timeoutMs / 2 || stage == Stage.PROBING || stage == Stage.NOTICED) {
+    boolean awaited = stage == Stage.PROBING || stage == Stage.NOTICED;
+    if (wallMs - sinceWallMs < (awaited ? repeatAfterMs : timeoutMs / 2)) {
       return null;
     }
-    stage = stage == Stage.FLOWING ? Stage.PROBING : Stage.NOTICED;
+    sinceWallMs = wallMs;
+    repeatAfterMs = awaited ? 2 * repeatAfterMs : FIRST_REPEAT_MS;
+    if (!awaited) {
+      stage = stage == Stage.FLOWING ? Stage.PROBING : Stage.NOTICED;
+    }
     return new MediaStall(endMs, stage == Stage.NOTICED);
   }
 

@@ -64,6 +64,13 @@ public final class Workload {
     return most;
   }
 
+  /** Returns the longest time for which any task has not had its turn. */
+  public long stuckMs() {
+    long now = System.nanoTime();
+    return TimeUnit.NANOSECONDS.toMillis(
+        reports.values().stream().mapToLong(report -> now - report.atNanos()).max().orElse(0));
+  }
+
   void inEngine(Runnable work) {
     long before = THREADS.getCurrentThreadCpuTime();
     work.run();

@@ -52,7 +52,7 @@ public final class CallStore {
   /** An {@link OutputProgress}. */
   static final byte PROGRESS = 'F';
 
-  /** A marker of {@link EndedCalls}. */
+  /** A marker of {@link EndedCalls} or {@link CallRoutes}. */
   static final byte MARKER = 'M';
 
   /** To 0.1.0 the owner row is the journal of no call, so it deletes the row as it takes over. */

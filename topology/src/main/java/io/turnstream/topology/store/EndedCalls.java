@@ -39,6 +39,7 @@ public final class EndedCalls {
 
   public void restore(Map<String, byte[]> stored) {
     stored.entrySet().stream()
+        .filter(row -> !CallRoutes.isRoute(row.getValue()))
         .map(row -> Map.entry(row.getKey(), Marker.parse(row.getValue())))
         .sorted(Comparator.comparingLong(row -> row.getValue().expiryMs()))
         .forEach(row -> markers.put(row.getKey(), row.getValue()));

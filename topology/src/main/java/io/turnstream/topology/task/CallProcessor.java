@@ -8,6 +8,7 @@ import io.turnstream.topology.scheduling.DeferredCalls;
 import io.turnstream.topology.scheduling.InputLag;
 import io.turnstream.topology.scheduling.LiveCall;
 import io.turnstream.topology.scheduling.Lookahead;
+import io.turnstream.topology.store.CallRoutes;
 import io.turnstream.topology.store.CallStore;
 import io.turnstream.topology.store.CommitBarrier;
 import io.turnstream.topology.store.CommitCounter;
@@ -45,6 +46,9 @@ public final class CallProcessor implements Processor<byte[], byte[], byte[], by
   private CallStore store;
   private CommitBarrier barrier;
   private EndedCalls endedCalls;
+  private CallRoutes routes;
+  private Strays strays;
+  private OwnNotices notices;
   private Publisher publisher;
   private DeferredCalls deferred;
   private PartitionCalls partitionCalls;
@@ -73,14 +77,18 @@ public final class CallProcessor implements Processor<byte[], byte[], byte[], by
     store = new CallStore(context.getStateStore(CallStore.NAME));
     barrier = new CommitBarrier(pipeline.deployment.exactlyOnce(), commits::commits);
     endedCalls = new EndedCalls(store);
-    publisher = new Publisher(store, barrier, new Sinks(context, pipeline.codec), pipeline.watcher);
+    routes = new CallRoutes(store);
+    notices = new OwnNotices(pipeline.notices, partition);
+    Sinks sinks = new Sinks(context, pipeline);
+    publisher = new Publisher(store, barrier, sinks, pipeline.watcher);
     deferred =
         new DeferredCalls(
             pipeline.partitionReaders.apply(partition),
             scheduler.runner(),
             pipeline.source == InputSource.LIVE);
     partitionCalls = new PartitionCalls(pipeline, store, barrier, endedCalls, deferred, publisher);
-    router = new InputRouter(pipeline.codec, partitionCalls, deferred, publisher);
+    strays = new Strays(pipeline, routes, endedCalls, partitionCalls, sinks);
+    router = new InputRouter(pipeline.codec, partitionCalls, deferred, publisher, strays, notices);
     recovered = false;
     probed = false;
     initWallMs = context.currentSystemTimeMs();
@@ -144,7 +152,11 @@ public final class CallProcessor implements Processor<byte[], byte[], byte[], by
       }
     }
     long inputLagMs = inputLag.takeMs(wallMs);
-    endedCalls.expire(wallMs - Math.min(inputLagMs, MOST_MARKER_DELAY_MS));
+    long readToMs = wallMs - Math.min(inputLagMs, MOST_MARKER_DELAY_MS);
+    endedCalls.expire(readToMs);
+    if (recovered) {
+      strays.upkeep(wallMs, readToMs);
+    }
 
     long lagMs = inputLagMs + undecidedMs;
     pipeline.workload.report(partition, partitionCalls.countOpen(), store.rows(), lagMs);
@@ -161,7 +173,7 @@ public final class CallProcessor implements Processor<byte[], byte[], byte[], by
     }
     CallInput hang = live.modelStall.newNotice(wallMs);
     if (hang != null) {
-      pipeline.notices.write(partition, live.call.id(), hang);
+      notices.write(live.call.id(), hang);
     }
     if (pipeline.source == InputSource.LIVE && !live.call.closed()) {
       MediaStall stall =
@@ -173,14 +185,14 @@ public final class CallProcessor implements Processor<byte[], byte[], byte[], by
   }
 
   private void notice(String callId, MediaStall stall) {
-    pipeline.notices.write(partition, callId, CallInput.newBuilder().setStall(stall).build());
+    notices.write(callId, CallInput.newBuilder().setStall(stall).build());
   }
 
   private void recover(long firstOffset, long wallMs) {
     recovered = true;
     recoveredAtCommits = barrier.transactional() ? -1 : barrier.commits();
     ownerRowWallMs = wallMs;
-    new Recovery(pipeline, store, barrier, endedCalls, partitionCalls, deferred, router)
+    new Recovery(pipeline, store, barrier, endedCalls, routes, partitionCalls, deferred, router)
         .recover(firstOffset, wallMs);
   }
 

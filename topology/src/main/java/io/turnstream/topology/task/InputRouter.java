@@ -10,11 +10,17 @@ import io.turnstream.topology.client.RecordCodec;
 import io.turnstream.topology.client.SchemaPendingException;
 import io.turnstream.topology.scheduling.DeferredCalls;
 import io.turnstream.topology.scheduling.LiveCall;
+import io.turnstream.topology.stray.CallPlacement;
 import java.util.Objects;
 
 /** Takes each input record to its call, leaves it for later, or makes a dead letter of it. */
 record InputRouter(
-    RecordCodec codec, PartitionCalls partitionCalls, DeferredCalls deferred, Publisher publisher)
+    RecordCodec codec,
+    PartitionCalls partitionCalls,
+    DeferredCalls deferred,
+    Publisher publisher,
+    Strays strays,
+    OwnNotices notices)
     implements DeferredCalls.Taker {
 
   /** Takes the record that the task has just read. */
@@ -22,10 +28,20 @@ record InputRouter(
     String callId = null;
     try {
       callId = InputDecoder.callId(record.key());
+      Integer pointer = CallPlacement.pointer(record.headers());
+      if (pointer != null) {
+        strays.pointed(callId, pointer, wallMs);
+        return;
+      }
       LiveCall live = partitionCalls.find(callId);
       if (live == null) {
         takeFirst(callId, record, wallMs);
-      } else if (record.offset() > live.checkpoints.lastOffset() && !deferred.skips(live, record)) {
+      } else if (record.offset() <= live.checkpoints.lastOffset()) {
+        // The call has had this record, unless we wrote it just now: then the offsets began again.
+        if (notices.includes(record)) {
+          partitionCalls.failFrom(record.offset());
+        }
+      } else if (!deferred.skips(live, record)) {
         takeNext(live, record, wallMs);
       }
     } catch (Rejection rejection) {
@@ -37,7 +53,12 @@ record InputRouter(
   @Override
   public void take(LiveCall live, InputRecord record, long wallMs) throws SchemaPendingException {
     try {
-      give(live, record, InputDecoder.value(codec, record), wallMs);
+      CallInput input = InputDecoder.value(codec, record);
+      // A place that was only reserved, until a schema came, may have been for a stray record.
+      boolean reserved = !live.call.opened() && !live.call.ended() && !live.forwarded.any();
+      if (!reserved || !strays.passOn(live.call.id(), record, input, wallMs)) {
+        give(live, record, input, wallMs);
+      }
     } catch (Rejection rejection) {
       refuse(live, record, rejection);
     } catch (SchemaPendingException e) {
@@ -67,7 +88,10 @@ record InputRouter(
 
   private void takeFirst(String callId, InputRecord record, long wallMs) throws Rejection {
     try {
-      partitionCalls.open(callId, record, InputDecoder.value(codec, record), wallMs);
+      CallInput input = InputDecoder.value(codec, record);
+      if (!strays.passOn(callId, record, input, wallMs)) {
+        partitionCalls.open(callId, record, input, wallMs);
+      }
     } catch (SchemaPendingException e) {
       LiveCall reserved = partitionCalls.reserve(callId, record, wallMs);
       if (reserved != null) {

@@ -114,11 +114,35 @@ final class PartitionCalls {
         live.fail("its input is no longer in Kafka", null);
         continue;
       }
-      store.deleteCall(live.call.id());
-      publisher.forget(live);
-      runner.withdraw(List.of(live));
+      release(live);
       each.remove();
     }
+  }
+
+  /** Forgets a call that has had no media, with no end, since its ID runs on another partition. */
+  boolean discardIfEmpty(LiveCall live) {
+    if (live.call.mediaEndMs() > 0 || live.call.closed() || deferred.has(live)) {
+      return false;
+    }
+    release(live);
+    calls.remove(live.call.id());
+    open--;
+    return true;
+  }
+
+  /** Ends the calls that had read up to an offset which the partition has only now reached. */
+  void failFrom(long offset) {
+    for (LiveCall live : calls.values()) {
+      if (live.checkpoints.lastOffset() >= offset) {
+        live.fail("its input is gone, since the topic was made again or truncated", null);
+      }
+    }
+  }
+
+  private void release(LiveCall live) {
+    store.deleteCall(live.call.id());
+    publisher.forget(live);
+    runner.withdraw(List.of(live));
   }
 
   /** Takes a record that has no call. If it is refused, it opens nothing and crowds out no one. */

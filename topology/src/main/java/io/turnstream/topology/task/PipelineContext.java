@@ -8,11 +8,14 @@ import io.turnstream.topology.client.NoticeWriter;
 import io.turnstream.topology.client.PartitionReader;
 import io.turnstream.topology.client.RecordCodec;
 import io.turnstream.topology.client.TopologySettings;
+import io.turnstream.topology.cluster.TopicState;
 import io.turnstream.topology.scheduling.BatchRunner;
 import io.turnstream.topology.scheduling.BatchScheduler;
 import io.turnstream.topology.scheduling.ModelStallTimer;
 import io.turnstream.topology.scheduling.Workload;
+import java.util.function.Consumer;
 import java.util.function.IntFunction;
+import org.apache.kafka.clients.producer.ProducerRecord;
 
 /** What the tasks of one pipeline share. */
 public final class PipelineContext {
@@ -21,7 +24,9 @@ public final class PipelineContext {
   public final RecordCodec codec;
   final InputSource source;
   final PipelineWatcher watcher;
+  final TopicState topics;
   final NoticeWriter notices;
+  final Consumer<ProducerRecord<byte[], byte[]>> deadLetters;
   final IntFunction<PartitionReader> partitionReaders;
   public final Workload workload = new Workload();
 
@@ -37,9 +42,13 @@ public final class PipelineContext {
       InputSource source,
       PipelineWatcher watcher,
       RecordCodec codec,
+      TopicState topics,
       NoticeWriter notices,
+      Consumer<ProducerRecord<byte[], byte[]>> deadLetters,
       IntFunction<PartitionReader> partitionReaders) {
+    this.topics = topics;
     this.notices = notices;
+    this.deadLetters = deadLetters;
     this.partitionReaders = partitionReaders;
     this.deployment = deployment;
     this.engine = engine;

@@ -1,6 +1,7 @@
 package io.turnstream.topology.task;
 
 import io.turnstream.schemas.Fault;
+import io.turnstream.schemas.Topic;
 import java.util.Map;
 import org.apache.avro.specific.SpecificRecord;
 
@@ -20,4 +21,10 @@ public interface PipelineWatcher {
   default void decided(Decision decision) {}
 
   default void refused(Fault fault) {}
+
+  /** A stray record has gone on towards its call's partition. */
+  default void passedOn() {}
+
+  /** A record could not be written to a topic that calls can do without. Any thread calls this. */
+  default void dropped(Topic topic) {}
 }

@@ -5,6 +5,7 @@ import io.turnstream.engine.Output;
 import io.turnstream.engine.input.Rejection;
 import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.SignalType;
+import io.turnstream.schemas.Topic;
 import io.turnstream.topology.client.InputRecord;
 import io.turnstream.topology.scheduling.LiveCall;
 import io.turnstream.topology.store.CallStore;
@@ -124,6 +125,10 @@ final class Publisher {
     for (int i = 0; i < outputs.size(); i++) {
       Output output = live.forwarded.unsent(outputs.get(i));
       if (output == null) {
+        continue;
+      }
+      if (sinks.drops(Topic.of(output.record()))) {
+        live.forwarded.dropped(1);
         continue;
       }
       Sinks.Encoded encoded;

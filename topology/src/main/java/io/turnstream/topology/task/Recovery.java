@@ -5,6 +5,7 @@ import io.turnstream.topology.client.InputRecord;
 import io.turnstream.topology.scheduling.DeferredCalls;
 import io.turnstream.topology.scheduling.LiveCall;
 import io.turnstream.topology.store.CallCheckpoints;
+import io.turnstream.topology.store.CallRoutes;
 import io.turnstream.topology.store.CallStore;
 import io.turnstream.topology.store.CallStore.StoredCall;
 import io.turnstream.topology.store.Checkpoint;
@@ -25,6 +26,7 @@ record Recovery(
     CallStore store,
     CommitBarrier barrier,
     EndedCalls endedCalls,
+    CallRoutes routes,
     PartitionCalls partitionCalls,
     DeferredCalls deferred,
     InputRouter router) {
@@ -35,6 +37,7 @@ record Recovery(
     partitionCalls.takeOverAt(Long.MAX_VALUE);
     CallStore.Contents contents = store.beginEpoch();
     endedCalls.restore(contents.markers());
+    routes.restore(contents.markers());
     contents.calls().forEach(stored -> resume(stored, firstOffset, wallMs));
     partitionCalls.takeOverAt(firstOffset);
   }
@@ -44,6 +47,7 @@ record Recovery(
     if (progress.sureFromOffset() > firstOffset) {
       // A commit of ours would make it look sure, perhaps before we had sent those outputs again.
       store.putProgress(stored.id(), progress.sureFrom(Long.MAX_VALUE));
+
       progress = OutputProgress.NOTHING;
     } else if (progress.ended()) {
       endedCalls.markEnded(stored.id(), wallMs);

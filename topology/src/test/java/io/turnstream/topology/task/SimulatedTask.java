@@ -17,20 +17,25 @@ import io.turnstream.topology.client.InputRecord;
 import io.turnstream.topology.client.PartitionReader;
 import io.turnstream.topology.client.RecordCodec;
 import io.turnstream.topology.client.TopologySettings;
+import io.turnstream.topology.cluster.TopicState;
 import io.turnstream.topology.scheduling.Workload;
 import io.turnstream.topology.store.CallStore;
 import io.turnstream.topology.store.CommitCounter;
 import io.turnstream.topology.store.EndedCalls;
+import io.turnstream.topology.stray.Hop;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Queue;
 import java.util.Random;
+import java.util.Set;
 import java.util.stream.Collectors;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.common.header.Header;
+import org.apache.kafka.common.header.Headers;
 import org.apache.kafka.common.utils.Bytes;
 import org.apache.kafka.streams.KeyValue;
 import org.apache.kafka.streams.processor.api.MockProcessorContext;
@@ -45,10 +50,12 @@ import org.apache.kafka.streams.state.internals.InMemoryKeyValueStore;
  * assumptions.
  */
 final class SimulatedTask {
-  record Sent(String callId, long sequence, SpecificRecord record) {}
+  record Sent(
+      String callId, long sequence, SpecificRecord record, int partition, Headers headers) {}
 
   final List<Sent> delivered = new ArrayList<>();
   final Map<Bytes, byte[]> changelog = new HashMap<>();
+  final List<Topic> dropped = new ArrayList<>();
   long changelogBytes;
   long inputBytes;
   boolean modelsHang;
@@ -57,7 +64,21 @@ final class SimulatedTask {
   int mostRereads = Integer.MAX_VALUE;
   long firstRetained;
   Models models = FakeModels.touchy();
+  int partitions = 1;
+  final Set<Topic> unwritable = new HashSet<>();
 
+  private final TopicState topics =
+      new TopicState() {
+        @Override
+        public int inputPartitions() {
+          return partitions;
+        }
+
+        @Override
+        public boolean isWritable(Topic topic) {
+          return !unwritable.contains(topic);
+        }
+      };
   private final boolean exactlyOnce;
   private final InputSource source;
   private final Deployment deployment;
@@ -105,6 +126,19 @@ final class SimulatedTask {
   void write(byte[] key, byte[] value) {
     input.add(new Record<>(key, value, 0));
     inputBytes += (key == null ? 0 : key.length) + (value == null ? 0 : value.length);
+  }
+
+  void write(String callId, CallInput record, Headers headers) {
+    write(callId, record);
+    input.set(input.size() - 1, input.get(input.size() - 1).withHeaders(headers));
+  }
+
+  /** Deletes the input topic with its committed offset, and makes it again. */
+  void remakeInput() {
+    input.clear();
+    committedPosition = 0;
+    owner.position = 0;
+    owner.seen = -1;
   }
 
   boolean hasInput() {
@@ -259,9 +293,17 @@ final class SimulatedTask {
               deployment,
               new Engine(models, CallSettings.DEFAULTS, slowWork::add),
               source,
-              PipelineWatcher.NONE,
+              new PipelineWatcher() {
+                @Override
+                public void dropped(Topic topic) {
+                  dropped.add(topic);
+                }
+              },
               codec,
-              (partition, callId, notice) -> uncommitted.add(new Sent(callId, -1, notice)),
+              topics,
+              (partition, callId, notice, headers) ->
+                  uncommitted.add(new Sent(callId, -1, notice, partition, headers)),
+              letter -> collect(letter.topic(), letter.key(), letter.value(), letter.headers()),
               partition -> SimulatedTask.this::reread);
       processor = new CallProcessor(instance);
       processor.init(context);
@@ -300,8 +342,8 @@ final class SimulatedTask {
       }
       for (Sent sent : uncommitted.subList(0, outputCount)) {
         delivered.add(sent);
-        if (sent.record() instanceof CallInput notice) {
-          write(sent.callId(), notice);
+        if (sent.record() instanceof CallInput notice && sent.partition() == 0) {
+          write(sent.callId(), notice, sent.headers());
         }
       }
       rows.subList(0, rowCount).clear();
@@ -311,17 +353,25 @@ final class SimulatedTask {
     private void collect() {
       for (var forwarded : context.forwarded()) {
         var record = forwarded.record();
-        Header sequence = record.headers().lastHeader(Topic.SEQUENCE_HEADER);
-        uncommitted.add(
-            new Sent(
-                record.key() == null ? null : new String(record.key(), UTF_8),
-                sequence == null ? -1 : Long.parseLong(new String(sequence.value(), UTF_8)),
-                reader.read(
-                    deployment.topic(Topic.valueOf(forwarded.childName().orElseThrow())),
-                    record.headers(),
-                    record.value())));
+        collect(
+            deployment.topic(Topic.valueOf(forwarded.childName().orElseThrow())),
+            record.key(),
+            record.value(),
+            record.headers());
       }
       context.resetForwards();
+    }
+
+    private void collect(String topic, byte[] key, byte[] value, Headers headers) {
+      Header sequence = headers.lastHeader(Topic.SEQUENCE_HEADER);
+      Hop hop = Hop.last(headers);
+      uncommitted.add(
+          new Sent(
+              key == null ? null : new String(key, UTF_8),
+              sequence == null ? -1 : Long.parseLong(new String(sequence.value(), UTF_8)),
+              reader.read(topic, headers, value),
+              hop == null ? 0 : hop.toPartition(),
+              headers));
     }
   }
 }

@@ -17,7 +17,6 @@ import io.turnstream.schemas.Party;
 import io.turnstream.schemas.Transcript;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.InputWriter;
-import io.turnstream.topology.client.Topics;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -70,7 +69,7 @@ public final class AsrWorker implements AutoCloseable {
     parts.push(losses::report);
     BiFunction<Party, Consumer<Recognised>, SpeechSink> sinks = sinks(settings);
     BatchedVad vad = keep(new BatchedVad(settings));
-    Topics.createMissing(deployment);
+
     InputWriter writer = keep(new InputWriter(deployment));
     byte[] name =
         settings.get(AsrSettings.PROVIDER).name().toLowerCase(Locale.ROOT).getBytes(UTF_8);

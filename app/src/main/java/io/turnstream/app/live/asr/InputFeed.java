@@ -10,6 +10,7 @@ import io.turnstream.schemas.internal.Limits;
 import io.turnstream.schemas.serde.RegistryUnavailableException;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.RecordCodec;
+import io.turnstream.topology.stray.Hop;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.HashMap;
@@ -53,7 +54,7 @@ final class InputFeed implements ConsumerRebalanceListener, AutoCloseable {
     this.losses = losses;
     wire = new RecordCodec(deployment);
     Map<String, Object> config = deployment.consumerConfig();
-    config.put("group.id", deployment.applicationId() + "-asr");
+    config.put("group.id", deployment.recogniserGroup());
     config.put("enable.auto.commit", false);
     config.put("auto.offset.reset", "latest");
     // A new instance then disturbs only the calls that it takes over.
@@ -123,7 +124,10 @@ final class InputFeed implements ConsumerRebalanceListener, AutoCloseable {
       InputCheck.checkCallId(callId);
       if (wire.read(record.topic(), record.headers(), record.value()) instanceof CallInput input) {
         InputCheck.check(input);
-        calls.accept(new LiveCalls.Place(record.partition(), callId), input, isNew);
+        // Audio that was passed on is heard where it first came, and its words follow it.
+        if (input.getAudio() == null || Hop.last(record.headers()) == null) {
+          calls.accept(new LiveCalls.Place(record.partition(), callId), input, isNew);
+        }
       }
     } catch (RegistryUnavailableException e) {
       throw e;

@@ -12,8 +12,10 @@ import io.turnstream.schemas.Fault;
 import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.Reason;
 import io.turnstream.schemas.SignalType;
+import io.turnstream.schemas.Topic;
 import io.turnstream.schemas.TurnEvent;
 import io.turnstream.schemas.TurnEventType;
+import io.turnstream.topology.client.Topics;
 import io.turnstream.topology.task.PipelineWatcher;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -33,6 +35,7 @@ final class CallMeters implements PipelineWatcher, ModelMeter.Runs {
   private final List<DistributionSummary> batches = new ArrayList<>();
   private final Timer delay;
   private final Counter modelErrors;
+  private final Counter strays;
 
   CallMeters(MeterRegistry registry) {
     this.registry = registry;
@@ -42,6 +45,15 @@ final class CallMeters implements PipelineWatcher, ModelMeter.Runs {
     addCounters("turnstream.events", events, "type", SignalType.values());
     addCounters("turnstream.calls.ended", "Calls ended", "outcome", Outcome.values());
     addCounters("turnstream.dead.letters", "Input records refused", "fault", Fault.values());
+    addCounters(
+        "turnstream.dropped.records",
+        "Records that their topic could not take",
+        "topic",
+        Topics.DISPENSABLE.toArray(Topic[]::new));
+    strays =
+        Counter.builder("turnstream.stray.records")
+            .description("Input records passed on to their call's partition")
+            .register(registry);
     modelErrors =
         Counter.builder("turnstream.model.errors")
             .description("ERROR signals for a model that failed or hung")
@@ -89,6 +101,16 @@ final class CallMeters implements PipelineWatcher, ModelMeter.Runs {
   @Override
   public void refused(Fault fault) {
     count(fault);
+  }
+
+  @Override
+  public void passedOn() {
+    strays.increment();
+  }
+
+  @Override
+  public void dropped(Topic topic) {
+    count(topic);
   }
 
   @Override

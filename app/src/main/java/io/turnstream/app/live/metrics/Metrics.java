@@ -10,6 +10,7 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import io.turnstream.connectors.gateway.Gateway;
 import io.turnstream.engine.model.Models;
 import io.turnstream.topology.Pipeline;
+import io.turnstream.topology.cluster.ClusterWatch;
 import io.turnstream.topology.scheduling.Workload;
 import io.turnstream.topology.task.PipelineWatcher;
 import java.io.IOException;
@@ -67,6 +68,13 @@ public final class Metrics implements AutoCloseable {
     counter("turnstream.input.records", "Records read from call-input", work::recordsRead);
     counter("turnstream.input.bytes", "Bytes read from call-input", pipeline::inputBytes);
     counter("turnstream.changelog.bytes", "Bytes sent to the changelog", pipeline::changelogBytes);
+  }
+
+  public void follow(ClusterWatch cluster) {
+    counter(
+        "turnstream.input.expired.records",
+        "Records that Kafka deleted unread",
+        cluster::expiredRecords);
   }
 
   public void follow(Gateway gateway) {

@@ -8,17 +8,15 @@ import io.turnstream.connectors.gateway.events.EventHub;
 import io.turnstream.connectors.gateway.wire.QuietLog;
 import io.turnstream.connectors.gateway.wire.Refusal;
 import io.turnstream.topology.client.Deployment;
-import io.turnstream.topology.client.TopologySettings;
+import io.turnstream.topology.client.Topics;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
-import java.util.concurrent.ExecutionException;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.RejectedExecutionException;
@@ -27,15 +25,16 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
 import org.apache.kafka.clients.admin.Admin;
-import org.apache.kafka.clients.admin.NewTopic;
+import org.apache.kafka.clients.admin.DescribeTopicsOptions;
+import org.apache.kafka.clients.admin.TopicDescription;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
-import org.apache.kafka.common.errors.InterruptException;
-import org.apache.kafka.common.errors.TopicExistsException;
+import org.apache.kafka.common.acl.AclOperation;
+import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
@@ -44,7 +43,6 @@ import org.jspecify.annotations.Nullable;
  * The topic on which gateways tell each other which calls they hold. The topology never reads it.
  */
 final class KafkaClaims implements ClaimLog, AutoCloseable {
-  static final String TOPIC = "gateway-claims";
 
   private static final Duration POLL = Duration.ofMillis(20);
   private static final Duration START_PATIENCE = Duration.ofMinutes(1);
@@ -60,10 +58,11 @@ final class KafkaClaims implements ClaimLog, AutoCloseable {
   private final BlockingQueue<CompletableFuture<Void>> catchingUp = new LinkedBlockingQueue<>();
   private volatile boolean closed;
 
-  /** Throws a KafkaException if the topic is missing and cannot be made. */
+  /** Throws a KafkaException if the topic cannot be made, read or written. */
   KafkaClaims(Deployment deployment) {
-    topic = deployment.settings().get(TopologySettings.TOPIC_PREFIX) + TOPIC;
-    createIfMissing(deployment, topic);
+    topic = deployment.claimsTopic();
+    Topics.createMissing(deployment, List.of(Topics.claims(deployment)));
+    checkRights(deployment, topic);
     Map<String, Object> config = deployment.consumerConfig();
     // Asking for the end offset waits behind the fetch that is under way.
     config.put("fetch.max.wait.ms", 100);
@@ -194,22 +193,19 @@ final class KafkaClaims implements ClaimLog, AutoCloseable {
     }
   }
 
-  private static void createIfMissing(Deployment deployment, String topic) {
-    short replicas = deployment.settings().get(TopologySettings.REPLICATION).shortValue();
-    String hourMs = Long.toString(TimeUnit.HOURS.toMillis(1));
-    NewTopic wanted =
-        new NewTopic(topic, Optional.of(1), Optional.of(replicas).filter(n -> n > 0))
-            .configs(Map.of("retention.ms", hourMs, "segment.ms", hourMs));
-    try (Admin admin = Admin.create(deployment.adminConfig())) {
-      if (!admin.listTopics().names().get().contains(topic)) {
-        admin.createTopics(List.of(wanted)).all().get();
+  /** A gateway that could only read claims, or only write them, would mislead the others. */
+  private static void checkRights(Deployment deployment, String topic) {
+    DescribeTopicsOptions withRights =
+        new DescribeTopicsOptions().includeAuthorizedOperations(true);
+    try (Admin admin = Topics.admin(deployment)) {
+      for (TopicDescription found :
+          Topics.await(admin.describeTopics(List.of(topic), withRights).allTopicNames()).values()) {
+        if (!Topics.allows(found, AclOperation.READ) || !Topics.allows(found, AclOperation.WRITE)) {
+          throw new KafkaException("it needs the rights Read and Write on " + topic);
+        }
       }
-    } catch (ExecutionException e) {
-      if (!(e.getCause() instanceof TopicExistsException)) {
-        throw new KafkaException("cannot create " + topic + ": " + e.getMessage(), e);
-      }
-    } catch (InterruptedException e) {
-      throw new InterruptException(e);
+    } catch (UnknownTopicOrPartitionException e) {
+      // It was created a moment ago.
     }
   }
 

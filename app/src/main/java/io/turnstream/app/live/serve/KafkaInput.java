@@ -8,6 +8,7 @@ import io.turnstream.schemas.CallInput;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.InputWriter;
 import io.turnstream.topology.client.TopologySettings;
+import io.turnstream.topology.stray.CallPartitioner;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -25,6 +26,7 @@ final class KafkaInput implements InputSink, AutoCloseable {
     // Long enough for the records that the buffer has gathered to go in one request.
     kafka.putIfAbsent("linger.ms", "1");
     gatherMs = deployment.settings().get(TopologySettings.BATCH_MS) / 2;
+    kafka.putIfAbsent("partitioner.class", CallPartitioner.class.getName());
     writer = new InputWriter(new Deployment(deployment.settings(), kafka));
   }
 

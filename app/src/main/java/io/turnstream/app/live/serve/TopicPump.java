@@ -4,6 +4,7 @@ import io.turnstream.connectors.gateway.events.EventHub;
 import io.turnstream.schemas.Topic;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.TopicReader;
+import io.turnstream.topology.client.Topics;
 import java.time.Duration;
 import java.util.Collection;
 import java.util.concurrent.locks.LockSupport;
@@ -21,7 +22,7 @@ final class TopicPump implements AutoCloseable {
   private volatile boolean closed;
 
   TopicPump(Deployment deployment, Collection<Topic> topics, EventHub hub) {
-    this.reader = new TopicReader(deployment, topics, TopicReader.From.NOW);
+    this.reader = new TopicReader(deployment, topics, Topics.DISPENSABLE, TopicReader.From.NOW);
     this.hub = hub;
     Thread thread = new Thread(this::pump, "turnstream-gateway-events");
     thread.setDaemon(true);

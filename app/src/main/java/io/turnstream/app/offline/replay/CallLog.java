@@ -40,6 +40,7 @@ public final class CallLog implements AutoCloseable {
   private final RecordCodec wire;
   private final KafkaConsumer<byte[], byte[]> consumer;
   private final Map<TopicPartition, Long> ends = new HashMap<>();
+  private final Map<TopicPartition, Long> starts = new HashMap<>();
   private long length;
   private long left;
   private long stuckNanos;
@@ -53,6 +54,7 @@ public final class CallLog implements AutoCloseable {
         new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
     try {
       positioner.accept(this);
+      ends.keySet().forEach(partition -> starts.put(partition, consumer.position(partition)));
       length = recordsLeft();
       left = length;
     } catch (KafkaException e) {
@@ -81,6 +83,17 @@ public final class CallLog implements AutoCloseable {
       }
     }
     return begun;
+  }
+
+  /** Opens the same records again, from where this log began. */
+  CallLog again() {
+    return new CallLog(
+        deployment,
+        log -> {
+          log.consumer.assign(ends.keySet());
+          log.ends.putAll(ends);
+          starts.forEach(log.consumer::seek);
+        });
   }
 
   String topic() {

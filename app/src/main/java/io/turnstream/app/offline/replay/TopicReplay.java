@@ -11,6 +11,7 @@ import io.turnstream.schemas.CallEnd;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.Outcome;
 import io.turnstream.schemas.internal.Limits;
+import io.turnstream.topology.stray.CallPlacement;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.nio.charset.CharacterCodingException;
@@ -45,6 +46,7 @@ public final class TopicReplay {
 
   /** What is known of the latest call under one key. */
   private static final class Latest {
+    int partition;
     long lastEpochMs;
     int timesTaken;
     boolean mayBeOver;
@@ -52,6 +54,7 @@ public final class TopicReplay {
   }
 
   private final CallLog log;
+  private final PassedOn passedOn;
   private final CallChoice choice;
   private final Overrides overrides;
   private final RunWatcher watcher;
@@ -65,6 +68,7 @@ public final class TopicReplay {
   public TopicReplay(
       CallLog log, CallChoice choice, Overrides overrides, RunWatcher watcher, Earlier earlier) {
     this.log = log;
+    passedOn = new PassedOn(log);
     this.choice = choice;
     this.overrides = overrides;
     this.watcher = watcher;
@@ -108,10 +112,14 @@ public final class TopicReplay {
       ConsumerRecord<byte[], byte[]> record, RoundTrip trip, Consumer<CallResult> results) {
     reachedEpochMs.put(record.partition(), record.timestamp());
     String key = callId(record.key());
-    if (key == null) {
+    if (key == null || CallPlacement.pointer(record.headers()) != null) {
       return;
     }
     Latest latest = latestByKey.get(key);
+    // A stray record counts once, where the live pipeline passed it on to.
+    if (passedOn.has(key, record, () -> mayBeStray(record, latestByKey.get(key)))) {
+      return;
+    }
     if (latest == null || record.timestamp() - latest.lastEpochMs >= CallChoice.REUSE_AFTER_MS) {
       // As when it was live, neither a notice nor a refused record opens a call.
       CallInput input = log.input(record).orElse(null);
@@ -128,12 +136,22 @@ public final class TopicReplay {
     }
   }
 
+  private boolean mayBeStray(ConsumerRecord<byte[], byte[]> record, @Nullable Latest latest) {
+    if (latest != null && record.timestamp() - latest.lastEpochMs < CallChoice.REUSE_AFTER_MS) {
+      return latest.partition != record.partition();
+    }
+    return log.input(record)
+        .filter(input -> !InputCheck.isNotice(input) && !CallPlacement.opensAnywhere(input))
+        .isPresent();
+  }
+
   private void begin(
       String key,
       Latest latest,
       ConsumerRecord<byte[], byte[]> first,
       RoundTrip trip,
       Consumer<CallResult> results) {
+    latest.partition = first.partition();
     latest.replayedAs = null;
     latest.mayBeOver = true;
     if (!choice.takes(key, first.timestamp())

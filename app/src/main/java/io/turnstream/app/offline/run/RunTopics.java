@@ -72,7 +72,12 @@ public final class RunTopics implements AutoCloseable {
 
   private static Deployment under(Deployment live, String runName) {
     Map<String, String> moved = Map.of(TopologySettings.TOPIC_PREFIX.key(), prefix(live, runName));
-    return new Deployment(live.settings().with(moved), live.kafka());
+    Deployment own = new Deployment(live.settings().with(moved), live.kafka());
+    // No administrator can have registered the subjects of a name that was chosen just now.
+    boolean registers =
+        live.settings().get(TopologySettings.AUTO_REGISTER)
+            && !"false".equals(live.kafka().get("auto.register.schemas"));
+    return registers ? own : own.withoutRegistry();
   }
 
   private static boolean exists(Deployment own) {
