@@ -34,6 +34,10 @@ final class SocketCalls implements AutoCloseable {
   private int ticks;
 
   SocketCalls(Instance gateway, int count) {
+    this(gateway, "socket-", count);
+  }
+
+  SocketCalls(Instance gateway, String prefix, int count) {
     AudioChunk format = callerAudio(0).get(0);
     String query =
         "?encoding=%s&rate=%d&include=projections"
@@ -42,7 +46,7 @@ final class SocketCalls implements AutoCloseable {
     bytesPerSecond = format.getSampleRate() * (format.getEncoding() == Encoding.PCM16 ? 2 : 1);
     HttpClient http = HttpClient.newHttpClient();
     for (int i = 0; i < count; i++) {
-      String id = "socket-" + i;
+      String id = prefix + i;
       List<String> text = Collections.synchronizedList(new ArrayList<>());
       received.put(id, text);
       WebSocket.Listener listener =
