@@ -11,27 +11,27 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from turnstream_training.corpus import is_held_out, open_text
-from turnstream_training.fusion.forecast import Fusion, fit, price_for, score
+from turnstream_training.fusion.forecast import DOUBT, POWER, Fusion, fit, price_for, score
 from turnstream_training.fusion.silences import Silence, collect
 
-HABITS = ("BIAS", "CALLER_END_RATE")
+ALWAYS = ("BIAS", "CALLER_END_RATE", "STRETCH_LENGTH")
 PAUSE = ("BIAS", "CALLER_PAUSE_LENGTH")
 FEATURES = {
-    "NEITHER": ("AUDIO", "STRETCH_LENGTH"),
-    "PROJECTION": ("PROJECTION", "AUDIO", "STRETCH_LENGTH"),
-    "TEXT": ("TEXT", "STRETCH_LENGTH"),
-    "TEXT_AND_PROJECTION": ("TEXT", "PROJECTION", "STRETCH_LENGTH"),
+    "NEITHER": (),
+    "PROJECTION": ("PROJECTION",),
+    # This case is mostly another language than English, in which the text model has seen no real conversation.
+    "TEXT": ("TEXT_IF_BRIEF", "TALKATIVE"),
+    "TEXT_AND_PROJECTION": ("TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE", "TALKATIVE"),
 }
 
 # The mean waits that the prices aim for: with words on the small talk, and without them on the service calls.
-# Text without projection means a language other than English, where the text model is surer than it should be.
 MEAN_WAITS_MS = {"NEITHER": 705, "PROJECTION": 705, "TEXT": 1_080, "TEXT_AND_PROJECTION": 825}
 SERVICE_CALLS = "harper-valley"
 COMPARED_AT_MS = 800
 SMALL_TALK_CALLS = 40
 
-# These two are choices: more room for a caller who was just cut off, and for one who opens the call unprompted.
-EXTRA_ROOM = {"JUST_CUT_OFF": -0.35, "OPENING": -1.2}
+# These are choices and not fitted. models/cards/fusion.md gives the reasons.
+CHOSEN = {"AUDIO": 0.3, "JUST_CUT_OFF": -0.35, "OPENING": -1.2}
 
 
 def main() -> None:
@@ -43,21 +43,20 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     silences = _gather(arguments.launcher, arguments.data, arguments.out)
     fusions = {}
-    audio_weight = 0.0
     for sources, features in FEATURES.items():
         print(sources)
-        words = "TEXT" in features
+        words = sources.startswith("TEXT")
         own = [each for each in silences if each.has_words] if words else _without_words(silences)
-        fusion = _fit_and_compare(own, (*HABITS, *features))
-        # Beside words Smart Turn is asked too seldom to be fitted, so it keeps the weight that it has without them.
-        audio_weight = fusion.end.setdefault("AUDIO", audio_weight)
+        fusion = _fit_and_compare(own, (*ALWAYS, *features))
+        fusion.end["AUDIO"] = CHOSEN["AUDIO"]
         priced_on = [each for each in own if (each.corpus == SERVICE_CALLS) != words]
         fusions[sources] = {
-            "end": {**fusion.end, **EXTRA_ROOM},
+            "end": {**fusion.end, **CHOSEN},
             "phrases": {},
             "pause": fusion.pause,
             "shape": fusion.shape,
-            "price": price_for(fusion, priced_on, MEAN_WAITS_MS[sources]),
+            "price": {"ofOneSecond": price_for(fusion, priced_on, MEAN_WAITS_MS[sources]), "power": POWER},
+            "doubt": DOUBT if words else 0,
         }
     profile = json.dumps({"version": 1, "fusions": fusions}, indent=2)
     (arguments.out / "shipped.profile").write_text(profile + "\n", encoding="utf-8")
@@ -89,7 +88,7 @@ def _without_words(silences: Sequence[Silence]) -> list[Silence]:
     """Calls without audio cannot be run without words, but their timing still shows how people pause."""
     timed = [each for each in silences if each.corpus != SERVICE_CALLS]
     return [each for each in silences if each.corpus == SERVICE_CALLS and not each.has_words] + [
-        each._replace(values={name: each.values[name] for name in (*HABITS, *PAUSE, "STRETCH_LENGTH")})
+        each._replace(values={name: each.values[name] for name in (*ALWAYS, *PAUSE)})
         for each in timed
     ]
 

@@ -43,5 +43,6 @@ def _silence(corpus: str, row: dict[str, Any]) -> Silence:
         if (score := evidence[model + "Score"]) is not None:
             score = min(max(score, SCORE_FLOOR), 1 - SCORE_FLOOR)
             values[model.upper()] = math.log(score / (1 - score))
-            values[model.upper() + "_IF_TALKATIVE"] = values[model.upper()] * values["TALKATIVE"]
+    values["TEXT_IF_BRIEF"] = values.get("TEXT", 0) * (1 - values["TALKATIVE"])
+    values["PROJECTION_IF_TALKATIVE"] = values.get("PROJECTION", 0) * values["TALKATIVE"]
     return Silence(corpus, values, row["readyMs"], row["pauseMs"])

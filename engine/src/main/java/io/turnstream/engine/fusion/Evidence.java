@@ -59,7 +59,7 @@ public record Evidence(
       case BIAS -> 1;
       case TEXT -> logOdds(textScore);
       case PROJECTION -> logOdds(projectionScore);
-      case TEXT_IF_TALKATIVE -> logOdds(textScore) * value(Feature.TALKATIVE);
+      case TEXT_IF_BRIEF -> logOdds(textScore) * (1 - value(Feature.TALKATIVE));
       case PROJECTION_IF_TALKATIVE -> logOdds(projectionScore) * value(Feature.TALKATIVE);
       case AUDIO -> logOdds(audioScore);
       case AUDIO_ASKED -> audioScore == null ? 0 : 1;

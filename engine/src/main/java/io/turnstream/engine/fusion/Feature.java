@@ -17,8 +17,9 @@ public enum Feature {
   CALLER_PAUSE_LENGTH,
   /** From zero towards one as this caller makes pauses, which tells talk from short answers. */
   TALKATIVE,
-  /** Two models' log-odds times that: words tell the most in answers, and projection in talk. */
-  TEXT_IF_TALKATIVE,
+  /** The text model's log-odds, scaled down by that: words tell the most in short answers. */
+  TEXT_IF_BRIEF,
+  /** Projection's log-odds, scaled up by that: it tells the most in talk. */
   PROJECTION_IF_TALKATIVE,
   /** The text model's mean log-odds at this caller's real turn ends so far, against the usual. */
   CALLER_END_TEXT,
