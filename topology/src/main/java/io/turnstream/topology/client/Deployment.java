@@ -134,7 +134,7 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     // The default of 45 s would be the end of every call on a dead instance.
     config.put("session.timeout.ms", 6_000);
     // The others hear of a death at their next heartbeat, and restore after their present fetch.
-    config.put("heartbeat.interval.ms", 250);
+    config.put("heartbeat.interval.ms", 100);
     forConsumer(config, StreamsConfig.RESTORE_CONSUMER_PREFIX, "fetch.max.wait.ms", 100);
     config.putAll(kafka);
     return config;

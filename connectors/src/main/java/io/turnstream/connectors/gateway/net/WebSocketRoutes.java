@@ -95,7 +95,10 @@ public final class WebSocketRoutes extends Handler.Abstract {
                   ? new WebSocketPeer.InParts(gateway, connector, name)
                   : new WebSocketPeer.Whole(gateway, connector, name);
           try {
-            peer.begin(gateway.connect(name, peer, route.protocol().apply(peer)));
+            Protocol protocol = route.protocol().apply(peer);
+            BatchingConnector.readMediaInline(
+                request.getConnectionMetaData().getConnection().getEndPoint(), protocol);
+            peer.begin(gateway.connect(name, peer, protocol));
             return peer;
           } catch (Refusal refusal) {
             gateway.refused(name, refusal.reason());
