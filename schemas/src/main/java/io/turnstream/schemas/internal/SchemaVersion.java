@@ -1,7 +1,6 @@
 package io.turnstream.schemas.internal;
 
 import io.turnstream.schemas.AudioChunk;
-import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.Topic;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -17,17 +16,18 @@ import org.jspecify.annotations.Nullable;
 
 /** One release's schema of a topic. Later ones only add top-level fields and enum symbols. */
 public final class SchemaVersion {
-  private static final int AUDIO = CallInput.getClassSchema().getField("audio").pos();
 
   private final Schema schema;
   private final long fingerprint;
   private final AvroBinary reader;
+  private final @Nullable AudioBinary audio;
   private final SpecificDatumWriter<SpecificRecord> writer;
 
   SchemaVersion(Topic topic, Schema schema) {
     this.schema = schema;
     fingerprint = SchemaNormalization.parsingFingerprint64(schema);
     reader = new AvroBinary(topic, schema);
+    audio = AudioBinary.of(schema);
     writer = new SpecificDatumWriter<>(schema);
   }
 
@@ -52,10 +52,7 @@ public final class SchemaVersion {
         return false;
       }
     }
-    if (record instanceof CallInput input && isOnlyAudio(input)) {
-      return hasSymbolsOf(schema.getFields().get(AUDIO).schema(), input.getAudio());
-    }
-    return hasSymbolsOf(schema, record);
+    return (audio != null && AudioBinary.onlyAudio(record) != null) || hasSymbolsOf(schema, record);
   }
 
   /** Writes a record that it {@link #carries}, after either framing's header. */
@@ -64,8 +61,9 @@ public final class SchemaVersion {
     bytes.writeBytes(header);
     try {
       Encoder encoder = EncoderFactory.get().directBinaryEncoder(bytes, null);
-      if (record instanceof CallInput input && isOnlyAudio(input)) {
-        writeAudio(input.getAudio(), encoder);
+      AudioChunk chunk = AudioBinary.onlyAudio(record);
+      if (audio != null && chunk != null) {
+        audio.write(chunk, encoder);
       } else {
         writer.write(record, encoder);
       }
@@ -73,25 +71,6 @@ public final class SchemaVersion {
       throw new UncheckedIOException(e);
     }
     return bytes.toByteArray();
-  }
-
-  /** Nearly every record is audio, and walking the schema for it costs more than sending it. */
-  private void writeAudio(AudioChunk chunk, Encoder encoder) throws IOException {
-    for (int field = 0; field < schema.getFields().size(); field++) {
-      encoder.writeIndex(field == AUDIO ? 1 : 0);
-      if (field == AUDIO) {
-        chunk.customEncode(encoder);
-      }
-    }
-  }
-
-  private static boolean isOnlyAudio(CallInput input) {
-    for (int field = 0; field < input.getSchema().getFields().size(); field++) {
-      if ((input.get(field) == null) == (field == AUDIO)) {
-        return false;
-      }
-    }
-    return true;
   }
 
   private static boolean hasSymbolsOf(Schema schema, @Nullable Object value) {
