@@ -9,29 +9,41 @@ import argparse
 import json
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from turnstream_training.corpus import is_held_out, open_text
 from turnstream_training.fusion.forecast import DOUBT, POWER, Fusion, fit, price_for, score
 from turnstream_training.fusion.silences import Silence, collect
 
-ALWAYS = ("BIAS", "CALLER_END_RATE", "STRETCH_LENGTH")
-PAUSE = ("BIAS", "CALLER_PAUSE_LENGTH")
-FEATURES = {
-    "NEITHER": (),
-    "PROJECTION": ("PROJECTION",),
-    # This case is mostly another language than English, in which the text model has seen no real conversation.
-    "TEXT": ("TEXT_IF_BRIEF", "TALKATIVE"),
-    "TEXT_AND_PROJECTION": ("TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE", "TALKATIVE"),
-}
 
-# The mean waits that the prices aim for: with words on the small talk, and without them on the service calls.
-MEAN_WAITS_MS = {"NEITHER": 705, "PROJECTION": 705, "TEXT": 1_080, "TEXT_AND_PROJECTION": 825}
+class Case(NamedTuple):
+    """One set of weights: the features that are fitted, and what is chosen. models/cards/fusion.md has the reasons."""
+
+    features: tuple[str, ...]
+    chosen: dict[str, float]
+    price: float
+    power: float = POWER
+    doubt: float = 0
+
+
+ALWAYS = ("BIAS", "CALLER_END_RATE")
+PAUSE = ("BIAS", "CALLER_PAUSE_LENGTH")
+CHOSEN = {"AUDIO": 0.3, "JUST_CUT_OFF": -0.35, "OPENING": -1.2}
+CASES = {
+    "NEITHER": Case(("STRETCH_LENGTH",), CHOSEN, price=1),
+    "PROJECTION": Case(("STRETCH_LENGTH", "PROJECTION"), CHOSEN, price=0.9),
+    # This is mostly another language than English, in which the text model has seen no real conversation.
+    "TEXT": Case(("TALKATIVE", "TEXT_IF_BRIEF"), {**CHOSEN, "TEXT_IF_BRIEF": 1}, price=0.3, power=3, doubt=0.3),
+    "TEXT_AND_PROJECTION": Case(
+        ("STRETCH_LENGTH", "TALKATIVE", "TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE"),
+        CHOSEN,
+        price=0.28,
+        doubt=DOUBT,
+    ),
+}
 SERVICE_CALLS = "harper-valley"
 COMPARED_AT_MS = 800
 SMALL_TALK_CALLS = 40
-
-# These are choices and not fitted. models/cards/fusion.md gives the reasons.
-CHOSEN = {"AUDIO": 0.3, "JUST_CUT_OFF": -0.35, "OPENING": -1.2}
 
 
 def main() -> None:
@@ -43,20 +55,17 @@ def main() -> None:
     arguments.out.mkdir(parents=True, exist_ok=True)
     silences = _gather(arguments.launcher, arguments.data, arguments.out)
     fusions = {}
-    for sources, features in FEATURES.items():
+    for sources, case in CASES.items():
         print(sources)
-        words = sources.startswith("TEXT")
-        own = [each for each in silences if each.has_words] if words else _without_words(silences)
-        fusion = _fit_and_compare(own, (*ALWAYS, *features))
-        fusion.end["AUDIO"] = CHOSEN["AUDIO"]
-        priced_on = [each for each in own if (each.corpus == SERVICE_CALLS) != words]
+        own = [each for each in silences if each.has_words] if "TEXT" in sources else _without_words(silences)
+        fusion = _fit_and_compare(own, (*ALWAYS, *case.features))
         fusions[sources] = {
-            "end": {**fusion.end, **CHOSEN},
+            "end": {**fusion.end, **case.chosen},
             "phrases": {},
             "pause": fusion.pause,
             "shape": fusion.shape,
-            "price": {"ofOneSecond": price_for(fusion, priced_on, MEAN_WAITS_MS[sources]), "power": POWER},
-            "doubt": DOUBT if words else 0,
+            "price": {"ofOneSecond": case.price, "power": case.power},
+            "doubt": case.doubt,
         }
     profile = json.dumps({"version": 1, "fusions": fusions}, indent=2)
     (arguments.out / "shipped.profile").write_text(profile + "\n", encoding="utf-8")
@@ -88,7 +97,7 @@ def _without_words(silences: Sequence[Silence]) -> list[Silence]:
     """Calls without audio cannot be run without words, but their timing still shows how people pause."""
     timed = [each for each in silences if each.corpus != SERVICE_CALLS]
     return [each for each in silences if each.corpus == SERVICE_CALLS and not each.has_words] + [
-        each._replace(values={name: each.values[name] for name in (*ALWAYS, *PAUSE)})
+        each._replace(values={name: each.values[name] for name in (*ALWAYS, *PAUSE, "STRETCH_LENGTH")})
         for each in timed
     ]
 

@@ -343,7 +343,7 @@ class TranscriptsTest {
     Files.writeString(folder.resolve("a.ctm"), "c A 0.0 167.5 lost\nc A 1.0 0.2 kept\n");
     assertThat(Sounds.only(Layout.USUAL, folder).words().read())
         .containsExactlyInAnyOrder(
-            new TimedWord(Party.CALLER, 167_500, 167_500, "lost"),
+            new TimedWord(Party.CALLER, 167_250, 167_500, "lost"),
             new TimedWord(Party.CALLER, 1_000, 1_200, "kept"));
   }
 }

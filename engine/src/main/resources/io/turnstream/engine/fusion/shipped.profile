@@ -3,88 +3,90 @@
   "fusions": {
     "NEITHER": {
       "end": {
-        "BIAS": -0.262,
-        "CALLER_END_RATE": 0.851,
-        "AUDIO": 0.147,
-        "STRETCH_LENGTH": 0.151,
+        "BIAS": -0.252,
+        "CALLER_END_RATE": 0.9,
+        "STRETCH_LENGTH": 0.182,
+        "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
-        "BIAS": -1.222,
-        "CALLER_PAUSE_LENGTH": 1.046
+        "BIAS": -1.223,
+        "CALLER_PAUSE_LENGTH": 1.265
       },
-      "shape": 1.714,
+      "shape": 1.717,
       "price": {
-        "ofOneSecond": 0.999,
+        "ofOneSecond": 1,
         "power": 1.5
       },
       "doubt": 0
     },
     "PROJECTION": {
       "end": {
-        "BIAS": -0.297,
-        "CALLER_END_RATE": 0.809,
-        "PROJECTION": 0.388,
-        "AUDIO": 0.133,
-        "STRETCH_LENGTH": 0.117,
+        "BIAS": -0.294,
+        "CALLER_END_RATE": 0.845,
+        "STRETCH_LENGTH": 0.139,
+        "PROJECTION": 0.44,
+        "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
-        "BIAS": -1.222,
-        "CALLER_PAUSE_LENGTH": 1.046
+        "BIAS": -1.223,
+        "CALLER_PAUSE_LENGTH": 1.265
       },
-      "shape": 1.714,
+      "shape": 1.717,
       "price": {
-        "ofOneSecond": 0.886,
+        "ofOneSecond": 0.9,
         "power": 1.5
       },
       "doubt": 0
     },
     "TEXT": {
       "end": {
-        "BIAS": 0.139,
-        "CALLER_END_RATE": 0.445,
-        "TEXT": 0.763,
-        "STRETCH_LENGTH": 0.185,
-        "AUDIO": 0.133,
+        "BIAS": 0.77,
+        "CALLER_END_RATE": 0.523,
+        "TALKATIVE": -1.229,
+        "TEXT_IF_BRIEF": 1,
+        "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
         "BIAS": -1.168,
-        "CALLER_PAUSE_LENGTH": 1.25
+        "CALLER_PAUSE_LENGTH": 1.506
       },
-      "shape": 1.752,
+      "shape": 1.758,
       "price": {
-        "ofOneSecond": 0.154,
-        "power": 1.5
+        "ofOneSecond": 0.3,
+        "power": 3
       },
-      "doubt": 0.6
+      "doubt": 0.3
     },
     "TEXT_AND_PROJECTION": {
       "end": {
-        "BIAS": 0.09,
-        "CALLER_END_RATE": 0.38,
-        "TEXT": 0.483,
-        "PROJECTION": 0.391,
-        "STRETCH_LENGTH": 0.245,
-        "AUDIO": 0.133,
+        "BIAS": 0.481,
+        "CALLER_END_RATE": 0.309,
+        "STRETCH_LENGTH": 0.222,
+        "TALKATIVE": -0.65,
+        "TEXT": 0.228,
+        "TEXT_IF_BRIEF": 0.618,
+        "PROJECTION_IF_TALKATIVE": 0.64,
+        "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
         "BIAS": -1.168,
-        "CALLER_PAUSE_LENGTH": 1.25
+        "CALLER_PAUSE_LENGTH": 1.506
       },
-      "shape": 1.752,
+      "shape": 1.758,
       "price": {
-        "ofOneSecond": 0.337,
+        "ofOneSecond": 0.28,
         "power": 1.5
       },
       "doubt": 0.6

@@ -11,6 +11,7 @@ import java.util.Map;
 /** Reads CTM: {@code call channel start duration word [confidence]}, with times in seconds. */
 public final class Ctm {
   private static final int START_COLUMN = 2;
+  private static final int USUAL_WORD_MS = 250;
   private static final int LONGEST_WORD_MS = 10_000;
   private static final String FORM = "call channel start duration word";
 
@@ -51,7 +52,7 @@ public final class Ctm {
           long startMs = Passage.milliseconds("start", row[2]);
           long endMs = startMs + Passage.milliseconds("duration", row[3]);
           // A start that an aligner lost is written as zero, and would hold back all later words.
-          startMs = startMs == 0 && endMs > LONGEST_WORD_MS ? endMs : startMs;
+          startMs = startMs == 0 && endMs > LONGEST_WORD_MS ? endMs - USUAL_WORD_MS : startMs;
           String channel = shared.computeIfAbsent(row[1], text -> text);
           String word = shared.computeIfAbsent(row[4], text -> text);
           Rows.callOf(row[0], calls, spellings).add(new Passage(channel, startMs, endMs, word));
