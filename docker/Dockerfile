@@ -1,7 +1,11 @@
 # Build from the repository's root: docker build -f docker/Dockerfile -t turnstream .
 
+# Any bases with apt will do, if the first has Maven and a JDK, and the second a JRE, of Java 17 or later.
+ARG BUILD_IMAGE=maven:3.9-eclipse-temurin-17-noble
+ARG RUN_IMAGE=eclipse-temurin:17-jre-noble
+
 # The jars hold native code for both x86-64 and ARM64, so this stage never needs emulating.
-FROM --platform=$BUILDPLATFORM maven:3.9-eclipse-temurin-17-noble AS build
+FROM --platform=$BUILDPLATFORM $BUILD_IMAGE AS build
 # The build takes the published models from their wheels. Ubuntu drops old versions, so none is pinned.
 # hadolint ignore=DL3008
 RUN apt-get update \
@@ -13,7 +17,7 @@ RUN --mount=type=cache,target=/root/.m2,sharing=locked \
     --mount=type=cache,target=/root/.cache,sharing=locked \
     mvn --batch-mode --no-transfer-progress -DskipTests package
 
-FROM eclipse-temurin:17-jre-noble
+FROM $RUN_IMAGE
 # Whisper needs libgomp1, and the health check curl.
 # hadolint ignore=DL3008
 RUN apt-get update \
