@@ -21,6 +21,9 @@ record AnswererEvidence(
 
   private static final double TIMING_LOG_ODDS = 1.5;
 
+  /** A beep corrects a recording that was taken for a person, and nothing corrects the reverse. */
+  private static final double BENEFIT_OF_DOUBT = 1;
+
   /** Returns the log-odds that it is a recording. */
   double machine() {
     // A receptionist's greeting is long too, and the text model has already seen its length.
@@ -34,7 +37,9 @@ record AnswererEvidence(
     if (byWords == null) {
       return logOdds;
     }
-    return logOdds - Probabilities.logOdds(byWords.getOrDefault(Answerer.HUMAN, 0f), 0.002);
+    return logOdds
+        - BENEFIT_OF_DOUBT
+        - Probabilities.logOdds(byWords.getOrDefault(Answerer.HUMAN, 0f), 0.002);
   }
 
   /** Returns the likeliest kind of recording. Without words, that is voicemail. */
