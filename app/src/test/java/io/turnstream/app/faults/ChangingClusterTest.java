@@ -34,7 +34,6 @@ import org.junit.jupiter.params.provider.ValueSource;
 /** Stray records, and topics that are deleted, made again or grown under a running deployment. */
 @Tag("faults")
 class ChangingClusterTest {
-  private static final Launch LAUNCH = Launch.PATIENT.withUsualLog();
   private static final CallInput KEY = CallInputs.keypress("7");
 
   @TempDir Path folder;
@@ -44,9 +43,7 @@ class ChangingClusterTest {
   void aBotsRecordReachesItsCallFromAnyPartitionAndCountsOnceInAReplay(boolean exactlyOnce)
       throws Exception {
     try (Rig rig = new Rig("strays", folder, exactlyOnce)) {
-      Instance topology = rig.start(LAUNCH);
-      Instance gateway = rig.start(LAUNCH.asGateway()).awaitReady();
-      topology.awaitReady();
+      Instance serve = rig.start(Launch.LIGHT).awaitReady();
       int away = (CallPlacement.home("whole".getBytes(UTF_8), Rig.PARTITIONS) + 1) % Rig.PARTITIONS;
       write(
           rig,
@@ -55,7 +52,7 @@ class ChangingClusterTest {
           CallInputs.start(
               CallStart.newBuilder().setSettings(Map.of("media.timeout.ms", "600000")).build()));
       write(rig, away, "whole", CallInputs.advance(100));
-      try (SocketCalls calls = new SocketCalls(gateway, "socket-", 1)) {
+      try (SocketCalls calls = new SocketCalls(serve, "socket-", 1)) {
         awaitProgress(rig, calls);
         for (int partition = 0; partition < Rig.PARTITIONS; partition++) {
           write(rig, partition, "socket-0", KEY);
@@ -76,6 +73,7 @@ class ChangingClusterTest {
               "replay",
               "--from-topic",
               "--since=1h",
+              "--set=audio.model=false",
               "--format=jsonl");
 
       List<String> live =
@@ -94,37 +92,35 @@ class ChangingClusterTest {
           .hasSize(2);
       assertThat(replay.out().lines().filter(line -> line.contains("\"key\":\"7\"")))
           .hasSize(2 * Rig.PARTITIONS);
-      assertThat(topology.metric("turnstream_stray_records_total")).isGreaterThanOrEqualTo(6);
+      assertThat(serve.metric("turnstream_stray_records_total")).isGreaterThanOrEqualTo(6);
     }
   }
 
   @Test
   void theGatewaysCallsGoOnWhileEveryTopicGrows() throws Exception {
     try (Rig rig = new Rig("grown", folder, false)) {
-      Instance topology = rig.start(LAUNCH);
-      Instance gateway =
-          rig.start(LAUNCH.asGateway().with("kafka.metadata.max.age.ms", 1_000)).awaitReady();
-      topology.awaitReady();
-      try (SocketCalls calls = new SocketCalls(gateway, "early-", 4)) {
+      Instance serve =
+          rig.start(Launch.LIGHT.with("kafka.metadata.max.age.ms", 1_000)).awaitReady();
+      try (SocketCalls calls = new SocketCalls(serve, "early-", 4)) {
         awaitProgress(rig, calls);
         Map<String, NewPartitions> more = new HashMap<>();
         Stream.of(Topic.values())
             .forEach(topic -> more.put(rig.deployment().topic(topic), NewPartitions.increaseTo(7)));
         rig.admin().createPartitions(more).all().get();
-        topology.awaitThat(
+        serve.awaitThat(
             "runs the new partitions",
-            () -> topology.metric("turnstream_partitions{role=\"active\"}") == 7);
-        topology.awaitReady();
+            () -> serve.metric("turnstream_partitions{role=\"active\"}") == 7);
+        serve.awaitReady();
         for (String id : calls.ids()) {
           write(rig, CallPlacement.home(id.getBytes(UTF_8), 7), id, KEY);
           Patience.until(id + " gets the key", () -> calls.received(id).contains("\"key\":\"7\""));
         }
-        try (SocketCalls later = new SocketCalls(gateway, "later-", 4)) {
+        try (SocketCalls later = new SocketCalls(serve, "later-", 4)) {
           awaitProgress(rig, later);
           assertRunToTheirEnds(rig, later);
         }
         assertRunToTheirEnds(rig, calls);
-        assertThat(topology.metric("turnstream_stray_records_total")).isBetween(1.0, 4.0);
+        assertThat(serve.metric("turnstream_stray_records_total")).isBetween(1.0, 4.0);
       }
     }
   }
@@ -132,23 +128,21 @@ class ChangingClusterTest {
   @Test
   void deletedOutputsAreReportedAndCallsGoOnAsFarAsTheyCan() throws Exception {
     try (Rig rig = new Rig("deleted-outputs", folder, false)) {
-      Instance topology = rig.start(LAUNCH);
-      Instance gateway = rig.start(LAUNCH.asGateway()).awaitReady();
-      topology.awaitReady();
-      try (SocketCalls calls = new SocketCalls(gateway, "socket-", 2)) {
+      Instance serve = rig.start(Launch.LIGHT).awaitReady();
+      try (SocketCalls calls = new SocketCalls(serve, "socket-", 2)) {
         delete(rig, Topic.DEAD_LETTERS);
         rig.write(rig.deployment().topic(Topic.CALL_INPUT), 0, null, null);
-        topology.awaitThat(
+        serve.awaitThat(
             "drops the dead letter",
-            () -> topology.metric("turnstream_dropped_records_total{topic=\"DEAD_LETTERS\"}") == 1);
+            () -> serve.metric("turnstream_dropped_records_total{topic=\"DEAD_LETTERS\"}") == 1);
         awaitProgress(rig, calls);
-        assertThat(topology.isReady()).isTrue();
+        assertThat(serve.isReady()).isTrue();
 
         delete(rig, Topic.TURN_EVENTS);
-        awaitUnready(topology, "turn-events does not exist");
-        awaitUnready(gateway, "turn-events does not exist");
+        awaitUnready(serve, "turn-events does not exist");
+
         Topics.createMissing(rig.deployment());
-        topology.awaitReady();
+        serve.awaitReady();
         awaitProgress(rig, calls);
         assertRunToTheirEnds(rig, calls);
       }
@@ -159,14 +153,12 @@ class ChangingClusterTest {
   @ValueSource(booleans = {false, true})
   void callsEndWhenTheInputIsMadeAgainAndNewOnesRun(boolean noticed) throws Exception {
     try (Rig rig = new Rig("remade-" + noticed, folder, false)) {
-      Instance topology = rig.start(LAUNCH);
-      Instance gateway = rig.start(LAUNCH.asGateway()).awaitReady();
-      topology.awaitReady();
-      try (SocketCalls calls = new SocketCalls(gateway, "early-", 2)) {
+      Instance serve = rig.start(Launch.LIGHT).awaitReady();
+      try (SocketCalls calls = new SocketCalls(serve, "early-", 2)) {
         Patience.until("the calls are under way", () -> calls.playedMs() > 15_000);
         delete(rig, Topic.CALL_INPUT);
         if (noticed) {
-          awaitUnready(topology, "call-input does not exist");
+          awaitUnready(serve, "call-input does not exist");
         }
         Topics.createMissing(rig.deployment());
         for (String id : calls.ids()) {
@@ -175,8 +167,8 @@ class ChangingClusterTest {
           assertThat(rig.collector().end(id).orElseThrow().getMessage()).contains("made again");
         }
       }
-      topology.awaitReady();
-      try (SocketCalls later = new SocketCalls(gateway.awaitReady(), "later-", 2)) {
+      serve.awaitReady();
+      try (SocketCalls later = new SocketCalls(serve, "later-", 2)) {
         awaitProgress(rig, later);
         assertRunToTheirEnds(rig, later);
       }
@@ -186,13 +178,11 @@ class ChangingClusterTest {
   @Test
   void aDeletedChangelogLeavesNoCallOpen() throws Exception {
     try (Rig rig = new Rig("deleted-changelog", folder, false)) {
-      Instance topology = rig.start(LAUNCH);
-      Instance gateway = rig.start(LAUNCH.asGateway()).awaitReady();
-      topology.awaitReady();
-      try (SocketCalls calls = new SocketCalls(gateway, "socket-", 2)) {
+      Instance serve = rig.start(Launch.LIGHT).awaitReady();
+      try (SocketCalls calls = new SocketCalls(serve, "socket-", 2)) {
         awaitProgress(rig, calls);
         rig.admin().deleteTopics(List.of(rig.deployment().changelogTopic())).all().get();
-        awaitUnready(topology, "changelog does not exist");
+        awaitUnready(serve, "changelog does not exist");
         Topics.createMissing(
             rig.deployment(), List.of(Topics.changelog(rig.deployment(), Rig.PARTITIONS)));
         awaitProgress(rig, calls);
@@ -214,10 +204,10 @@ class ChangingClusterTest {
           .all()
           .get();
       rig.admin().deleteRecords(Map.of(partition, RecordsToDelete.beforeOffset(5))).all().get();
-      Instance topology = rig.start(LAUNCH).awaitReady();
+      Instance serve = rig.start(Launch.LIGHT).awaitReady();
 
-      assertThat(topology.log()).containsOnlyOnce("deleted 3 records of " + partition);
-      assertThat(topology.metric("turnstream_input_expired_records_total")).isEqualTo(3);
+      assertThat(serve.log()).containsOnlyOnce("deleted 3 records of " + partition);
+      assertThat(serve.metric("turnstream_input_expired_records_total")).isEqualTo(3);
     }
   }
 

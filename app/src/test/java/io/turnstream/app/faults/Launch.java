@@ -17,7 +17,7 @@ import java.util.stream.Stream;
  * @param mainClass takes the arguments of {@code turnstream}
  * @param jvmOptions of two that conflict, the later wins
  * @param classPath this build's, or a released one's
- * @param part what {@code --only} names
+ * @param part what {@code --only} names; null for both
  * @param port for HTTP; 0 for any, which is then known only once the instance has been ready
  */
 record Launch(
@@ -41,6 +41,16 @@ record Launch(
 
   /** For tests that must pass on a busy machine, where a model can be slow enough to seem hung. */
   static final Launch PATIENT = PLAIN.with("models.timeout.ms", 60_000);
+
+  /** Both parts with no model but the VAD, to start soon where the decisions do not matter. */
+  static final Launch LIGHT =
+      new Launch(Main.class, PLAIN.jvmOptions, Map.of(), PLAIN.classPath, null, 0)
+          .withUsualLog()
+          .withJvmOptions("-XX:TieredStopAtLevel=1")
+          .with("models.timeout.ms", 60_000)
+          .with("audio.model", false)
+          .with("text.model", "off")
+          .with("projection.model", "off");
 
   Launch withMain(Class<?> other) {
     return new Launch(other, jvmOptions, settings, classPath, part, port);
@@ -84,7 +94,10 @@ record Launch(
     command.addAll(jvmOptions);
     command.addAll(List.of("-cp", classPath));
     command.addAll(List.of(Tether.class.getName(), mainClass.getName()));
-    command.addAll(List.of("serve", "--only", part, "--port", Integer.toString(port)));
+    command.addAll(List.of("serve", "--port", Integer.toString(port)));
+    if (part != null) {
+      command.add("--only=" + part);
+    }
     command.addAll(List.of("--bootstrap-servers", bootstrapServers));
     Map<String, String> all = new TreeMap<>(sharedSettings);
     all.putAll(settings);

@@ -206,12 +206,9 @@ class LockedDownTest {
 
   private Instance serve(SecuredBroker broker, Map<String, String> settings) throws IOException {
     List<String> command =
-        new ArrayList<>(
-            Launch.PATIENT
-                .withUsualLog()
-                .withJvmOptions("-XX:TieredStopAtLevel=1", "-Djava.io.tmpdir=" + folder)
-                .command(broker.address(), settings));
-    command.removeAll(List.of("--only", "topology"));
+        Launch.LIGHT
+            .withJvmOptions("-Djava.io.tmpdir=" + folder)
+            .command(broker.address(), settings);
     String name = "serve-" + ++instances;
     return new Instance(name, command, 0, folder.resolve(name + ".log"));
   }

@@ -8,6 +8,7 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.Deque;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -53,6 +54,10 @@ public final class TopicReader implements AutoCloseable {
 
   private final Set<String> names = new HashSet<>();
   private final Set<String> optional = new HashSet<>();
+
+  /** A broker that has just started can deny a topic, which must not then be read all again. */
+  private final Map<TopicPartition, Long> leftAt = new HashMap<>();
+
   private long refreshedNanos = System.nanoTime();
   private final RecordCodec codec;
   private final KafkaConsumer<byte[], byte[]> consumer;
@@ -123,6 +128,10 @@ public final class TopicReader implements AutoCloseable {
   }
 
   private ConsumerRecords<byte[], byte[]> fetch(Duration timeout) {
+    if (consumer.assignment().isEmpty()) {
+      LockSupport.parkNanos(Math.min(timeout.toNanos(), REFRESH_GAP.toNanos()));
+      return ConsumerRecords.empty();
+    }
     try {
       return consumer.poll(timeout);
     } catch (TopicAuthorizationException e) {
@@ -143,7 +152,7 @@ public final class TopicReader implements AutoCloseable {
     }
   }
 
-  /** Follows a topic that has grown, or has been made again. A missing one keeps its partitions. */
+  /** Follows a topic that has grown, has been deleted, or has been made again. */
   private void followPartitions() {
     if (System.nanoTime() - refreshedNanos < REFRESH_GAP.toNanos()) {
       return;
@@ -153,7 +162,7 @@ public final class TopicReader implements AutoCloseable {
     for (String name : names) {
       try {
         List<PartitionInfo> now = consumer.partitionsFor(name, REFRESH_TIMEOUT);
-        wanted.removeIf(partition -> !now.isEmpty() && partition.topic().equals(name));
+        wanted.removeIf(partition -> partition.topic().equals(name));
         now.forEach(info -> wanted.add(new TopicPartition(name, info.partition())));
       } catch (ApiException e) {
         // The fetches meet the same fault.
@@ -165,8 +174,23 @@ public final class TopicReader implements AutoCloseable {
   }
 
   private void assign(Collection<TopicPartition> partitions) {
+    for (TopicPartition gone : consumer.assignment()) {
+      if (!partitions.contains(gone)) {
+        try {
+          leftAt.put(gone, consumer.position(gone, Duration.ZERO));
+        } catch (ApiException e) {
+          // It had no place yet.
+        }
+      }
+    }
     consumer.assign(partitions);
     held.keySet().retainAll(partitions);
+    for (TopicPartition partition : partitions) {
+      Long offset = leftAt.remove(partition);
+      if (offset != null) {
+        consumer.seek(partition, offset);
+      }
+    }
   }
 
   /** Returns false if it had to stop at a record whose schema has not come. */
