@@ -124,6 +124,7 @@ final class SecuredBroker implements AutoCloseable {
     settings.put("kafka.ssl.truststore.location", folder.resolve("broker.p12").toString());
     settings.put("kafka.ssl.truststore.password", PASSWORD);
     settings.put("topic.partitions", "2");
+    settings.putAll(Launch.LIGHT.settings());
     for (int i = 0; i < more.length; i += 2) {
       settings.put(more[i], more[i + 1]);
     }

@@ -3,6 +3,7 @@ package io.turnstream.topology.client;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import io.turnstream.schemas.Topic;
+import io.turnstream.topology.stray.Hop;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
@@ -197,7 +198,8 @@ public final class TopicReader implements AutoCloseable {
   private boolean readAll(Deque<ConsumerRecord<byte[], byte[]>> records, List<Read> reads) {
     for (; !records.isEmpty(); records.removeFirst()) {
       ConsumerRecord<byte[], byte[]> record = records.getFirst();
-      if (record.value() == null) {
+      // A stray record is read where its sender wrote it, and not again as a copy.
+      if (record.value() == null || Hop.last(record.headers()) != null) {
         continue;
       }
       try {

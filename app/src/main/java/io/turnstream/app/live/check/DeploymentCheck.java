@@ -21,6 +21,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
+import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.errors.SerializationException;
 import org.slf4j.LoggerFactory;
 
@@ -61,7 +62,12 @@ public record DeploymentCheck(Deployment deployment, Set<Part> parts) {
   /** A gateway writes only input, and so needs only that subject. */
   private List<Finding> registry() {
     List<Finding> findings = new ArrayList<>();
-    RecordCodec codec = new RecordCodec(deployment);
+    RecordCodec codec;
+    try {
+      codec = new RecordCodec(deployment);
+    } catch (KafkaException e) {
+      return List.of(Finding.of(true, Finding.causes(e), "Check the schema registry's settings"));
+    }
     for (Topic topic :
         parts.contains(Part.TOPOLOGY) ? List.of(Topic.values()) : List.of(Topic.CALL_INPUT)) {
       try {

@@ -109,9 +109,9 @@ final class KafkaClaims implements ClaimLog, AutoCloseable {
   @SuppressWarnings("FutureReturnValueIgnored") // The callback reports the same outcome.
   public CompletableFuture<Void> write(String callId, byte[] claim) {
     CompletableFuture<Void> written = new CompletableFuture<>();
+    // The one partition that every gateway reads, whenever it started and however the topic grows.
     ProducerRecord<byte[], byte[]> record =
-        new ProducerRecord<>(
-            topic, null, System.currentTimeMillis(), callId.getBytes(UTF_8), claim);
+        new ProducerRecord<>(topic, 0, System.currentTimeMillis(), callId.getBytes(UTF_8), claim);
     try {
       sender.execute(
           () -> {
@@ -144,7 +144,8 @@ final class KafkaClaims implements ClaimLog, AutoCloseable {
         List<CompletableFuture<Void>> waiting = new ArrayList<>();
         catchingUp.drainTo(waiting);
         try {
-          if (waiting.isEmpty()) {
+          // A topic that has been deleted holds nothing to catch up with.
+          if (waiting.isEmpty() || consumer.partitionsFor(topic, CATCH_UP_PATIENCE).isEmpty()) {
             poll(claims);
           } else {
             readToTheEnd(claims, CATCH_UP_PATIENCE);

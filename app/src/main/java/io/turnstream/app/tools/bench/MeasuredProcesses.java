@@ -120,7 +120,7 @@ final class MeasuredProcesses implements AutoCloseable {
   private Deployment place(Deployment requested, boolean measureBroker) throws IOException {
     if (requested.kafka().containsKey(Deployment.BOOTSTRAP_SERVERS)) {
       Topics.createMissing(requested);
-      cleanups.add(() -> Topics.delete(requested));
+      cleanups.addVital(() -> Topics.delete(requested));
       return requested;
     }
     Path topics = scratch.resolve("broker");
