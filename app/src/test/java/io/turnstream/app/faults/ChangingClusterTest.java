@@ -101,7 +101,7 @@ class ChangingClusterTest {
     try (Rig rig = new Rig("grown", folder, false)) {
       Instance serve =
           rig.start(Launch.LIGHT.with("kafka.metadata.max.age.ms", 1_000)).awaitReady();
-      try (SocketCalls calls = new SocketCalls(serve, "early-", 4)) {
+      try (SocketCalls calls = new SocketCalls(serve, "early-", 2)) {
         awaitProgress(rig, calls);
         Map<String, NewPartitions> more = new HashMap<>();
         Stream.of(Topic.values())
@@ -115,12 +115,12 @@ class ChangingClusterTest {
           write(rig, CallPlacement.home(id.getBytes(UTF_8), 7), id, KEY);
           Patience.until(id + " gets the key", () -> calls.received(id).contains("\"key\":\"7\""));
         }
-        try (SocketCalls later = new SocketCalls(serve, "later-", 4)) {
+        assertRunToTheirEnds(rig, calls);
+        try (SocketCalls later = new SocketCalls(serve, "later-", 3)) {
           awaitProgress(rig, later);
           assertRunToTheirEnds(rig, later);
         }
-        assertRunToTheirEnds(rig, calls);
-        assertThat(serve.metric("turnstream_stray_records_total")).isBetween(1.0, 4.0);
+        assertThat(serve.metric("turnstream_stray_records_total")).isEqualTo(2);
       }
     }
   }
