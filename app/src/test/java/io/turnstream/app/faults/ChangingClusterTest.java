@@ -35,6 +35,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Tag("faults")
 class ChangingClusterTest {
   private static final CallInput KEY = CallInputs.keypress("7");
+  private static final String END = "\"type\":\"CALL_ENDED\"";
 
   @TempDir Path folder;
 
@@ -162,9 +163,8 @@ class ChangingClusterTest {
         }
         Topics.createMissing(rig.deployment());
         for (String id : calls.ids()) {
-          Patience.until(
-              id + " is told of its end", () -> calls.received(id).contains("CALL_ENDED"));
-          assertThat(rig.collector().end(id).orElseThrow().getMessage()).contains("made again");
+          Patience.until(id + " is told of its end", () -> calls.received(id).contains(END));
+          assertThat(calls.received(id)).contains("made again");
         }
       }
       serve.awaitReady();
@@ -249,7 +249,7 @@ class ChangingClusterTest {
     for (String id : calls.ids()) {
       Patience.until(
           id + " is told of its end",
-          () -> calls.received(id).contains("CALL_ENDED") && rig.collector().end(id).isPresent());
+          () -> calls.received(id).contains(END) && rig.collector().end(id).isPresent());
       assertThat(calls.received(id)).contains("\"outcome\":\"ENDED\"");
     }
   }
