@@ -11,10 +11,14 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import org.apache.kafka.clients.producer.KafkaProducer;
 import org.apache.kafka.clients.producer.ProducerRecord;
 import org.apache.kafka.common.acl.AclBinding;
+import org.apache.kafka.common.acl.AclBindingFilter;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
@@ -55,7 +59,7 @@ class LockedDownTest {
     }
   }
 
-  /** Kafka 3.6 has its tools in the broker's jar, so here they run the printed scripts. */
+  /** Kafka 3.6 has its tools in the broker's jar, so they run a printed line of each form. */
   @Test
   void soItDoesOnKafka36() throws Exception {
     Files.writeString(folder.resolve("pom.xml"), OLD_BROKER);
@@ -71,6 +75,9 @@ class LockedDownTest {
     try (SecuredBroker broker =
         new SecuredBroker(folder, folder.resolve("lib") + "/*" + File.pathSeparator + tether)) {
       Map<String, String> settings = broker.settings("exactly.once", "true");
+      String topics = ClusterCheckTest.print(settings, "topics");
+      String acls = ClusterCheckTest.print(settings, "acls");
+      String someAcls = only(acls, "DescribeConfigs.*changelog|heartbeats|transactional");
       String java = "'" + String.join("' '", broker.java()) + "'";
       String script =
           String.join(
@@ -79,9 +86,16 @@ class LockedDownTest {
                   .formatted(broker.openAddress(), SecuredBroker.PRINCIPAL),
               "kafka-topics.sh() { %s kafka.admin.TopicCommand \"$@\"; }".formatted(java),
               "kafka-acls.sh() { %s kafka.admin.AclCommand \"$@\"; }".formatted(java),
-              ClusterCheckTest.print(settings, "topics"),
-              ClusterCheckTest.print(settings, "acls"));
+              only(topics, "changelog"),
+              someAcls);
       Programs.run(folder, List.of(Programs.find("bash"), "-c", script));
+      Patience.until(
+          "the tools have added the ACLs",
+          () ->
+              Set.copyOf(broker.admin().describeAcls(AclBindingFilter.ANY).values().get())
+                  .equals(Set.copyOf(SecuredBroker.acls(someAcls))));
+      broker.create(topics.replaceAll(".*changelog.*\n", ""));
+      broker.allowOnly(SecuredBroker.acls(acls));
       assertServesAndReplays(broker, settings);
     }
   }
@@ -155,6 +169,13 @@ class LockedDownTest {
     } finally {
       process.destroyForcibly();
     }
+  }
+
+  private static String only(String script, String regex) {
+    return script
+        .lines()
+        .filter(Pattern.compile(regex).asPredicate())
+        .collect(Collectors.joining("\n"));
   }
 
   private void assertServesAndReplays(SecuredBroker broker, Map<String, String> settings)
