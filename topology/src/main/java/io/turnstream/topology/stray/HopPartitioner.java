@@ -15,7 +15,7 @@ public final class HopPartitioner implements StreamPartitioner<byte[], byte[]> {
   }
 
   @Override
-  @SuppressWarnings("deprecation") // Streams calls the other method, but this one is abstract.
+  @SuppressWarnings("removal") // Streams calls the other method, but this one is abstract.
   public Optional<Set<Integer>> partitions(String topic, byte[] key, byte[] value, int partitions) {
     return Optional.empty();
   }
