@@ -10,6 +10,13 @@
   <artifactId>turnstream-app</artifactId>
   <description>The command line and the embedded broker.</description>
 
+  <properties>
+    <!-- Many tests wait for calls that play in real time, so another can use the cores meanwhile. -->
+    <forkCount>2</forkCount>
+    <!-- Their instances live for seconds, and the optimising compiler would only slow the start. -->
+    <instances.quick.start>true</instances.quick.start>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>io.turnstream</groupId>
@@ -132,6 +139,14 @@
   <build>
     <plugins>
       <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <turnstream.test.quick.start>${instances.quick.start}</turnstream.test.quick.start>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+      <plugin>
         <artifactId>maven-jar-plugin</artifactId>
         <configuration>
           <archive>
@@ -185,6 +200,14 @@
   </build>
 
   <profiles>
+    <!-- The long fault tests measure, so each has the machine to itself and the JVM as shipped. -->
+    <profile>
+      <id>faults</id>
+      <properties>
+        <forkCount>1</forkCount>
+        <instances.quick.start>false</instances.quick.start>
+      </properties>
+    </profile>
     <!-- Saves the unpacked distribution's classes for a quick start. It works without them too. -->
     <profile>
       <id>prepare</id>

@@ -38,6 +38,12 @@ final class Rig implements AutoCloseable {
   /** How many calls the tests of failover keep up. */
   static final int CALLS = Integer.getInteger("turnstream.test.calls", 8);
 
+  /** The POM has the quick tests' instances do without the optimising compiler. */
+  private static final String[] COMPILER =
+      Boolean.getBoolean("turnstream.test.quick.start")
+          ? new String[] {"-XX:TieredStopAtLevel=1"}
+          : new String[0];
+
   /** About a second of a partition's changelog, at the loads played here. */
   private static final int CAUGHT_UP_RECORDS = 200;
 
@@ -122,6 +128,7 @@ final class Rig implements AutoCloseable {
         launch
             .with("kafka.client.id", name)
             .withJvmOptions("-Djava.io.tmpdir=" + temporary)
+            .withJvmOptions(COMPILER)
             .command(EmbeddedBroker.address(brokerPort), settings);
     return cleanups.add(new Instance(name, command, launch.port(), logs.resolve(name + ".log")));
   }
