@@ -2,7 +2,6 @@ package io.turnstream.engine.fusion;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.plugin.EndpointSignal;
 import io.turnstream.engine.text.Words;
 import java.util.List;

@@ -1,6 +1,6 @@
 package io.turnstream.engine.projection;
 
-import io.turnstream.engine.context.Probabilities;
+import io.turnstream.engine.fusion.Probabilities;
 import io.turnstream.engine.model.Projector;
 import io.turnstream.schemas.PartyProjection;
 import io.turnstream.schemas.PartyState;

@@ -1,6 +1,6 @@
 package io.turnstream.engine.signals;
 
-import io.turnstream.engine.context.Probabilities;
+import io.turnstream.engine.fusion.Probabilities;
 import io.turnstream.schemas.Answerer;
 import java.util.Map;
 import java.util.stream.Stream;

@@ -12,7 +12,7 @@ import static io.turnstream.schemas.TurnEventType.TURN_STARTED;
 import com.fasterxml.jackson.annotation.JsonProperty;
 import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import io.turnstream.engine.context.CallContext;
-import io.turnstream.engine.context.Probabilities;
+import io.turnstream.engine.fusion.Probabilities;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.speech.SpeechDetector;
 import io.turnstream.engine.transcript.TimedText;

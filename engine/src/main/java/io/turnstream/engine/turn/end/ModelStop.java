@@ -1,11 +1,11 @@
 package io.turnstream.engine.turn.end;
 
 import io.turnstream.engine.context.CallContext;
-import io.turnstream.engine.context.Probabilities;
 import io.turnstream.engine.fusion.Evidence;
 import io.turnstream.engine.fusion.Feature;
 import io.turnstream.engine.fusion.Fusion;
 import io.turnstream.engine.fusion.Price;
+import io.turnstream.engine.fusion.Probabilities;
 import io.turnstream.engine.fusion.Profile;
 import io.turnstream.engine.fusion.SilenceForecast;
 import io.turnstream.engine.input.Track;

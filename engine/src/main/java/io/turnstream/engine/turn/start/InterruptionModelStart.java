@@ -1,7 +1,7 @@
 package io.turnstream.engine.turn.start;
 
 import io.turnstream.engine.context.CallContext;
-import io.turnstream.engine.context.Probabilities;
+import io.turnstream.engine.fusion.Probabilities;
 import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.speech.SpeechDetector;
 import io.turnstream.engine.text.Language;

@@ -1,4 +1,4 @@
-package io.turnstream.engine.context;
+package io.turnstream.engine.fusion;
 
 import org.jspecify.annotations.Nullable;
 
