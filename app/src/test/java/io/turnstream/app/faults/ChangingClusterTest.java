@@ -20,6 +20,7 @@ import java.time.Duration;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Stream;
 import org.apache.kafka.clients.admin.NewPartitions;
 import org.apache.kafka.clients.admin.RecordsToDelete;
@@ -59,9 +60,17 @@ class ChangingClusterTest {
           write(rig, partition, "socket-0", KEY);
           write(rig, partition, "whole", KEY);
         }
+        AtomicLong clockMs = new AtomicLong(100);
+        Patience.until(
+            "each key has reached its call",
+            () -> {
+              write(rig, away, "whole", CallInputs.advance(clockMs.addAndGet(20)));
+              return keys(rig, "socket-0") == Rig.PARTITIONS
+                  && keys(rig, "whole") == Rig.PARTITIONS;
+            });
         // Longer than a second call of the same ID would take to time out.
         rig.playOn(Duration.ofSeconds(8));
-        write(rig, away, "whole", CallInputs.advance(1_000));
+
         write(rig, away, "whole", CallInputs.end(Outcome.ENDED));
         assertRunToTheirEnds(rig, calls);
       }
@@ -218,6 +227,12 @@ class ChangingClusterTest {
         partition,
         callId.getBytes(UTF_8),
         SingleObject.encode(input));
+  }
+
+  private static long keys(Rig rig, String callId) {
+    return rig.collector().of(callId).stream()
+        .filter(each -> each.eventId().contains(":DTMF:"))
+        .count();
   }
 
   private static void delete(Rig rig, Topic topic) throws Exception {
