@@ -57,6 +57,7 @@ def play(*messages):
 INTERRUPTED = [message("INTERRUPTION"), started()]
 FALSE = [*INTERRUPTED, message("FALSE_INTERRUPTION"), ended(None, reason="NO_WORDS")]
 GOES_ON = [ended("my card"), started(2, continuesTurn=1)]
+AGENT_STARTS, AGENT_STOPS = (message(kind, None, party="AGENT") for kind in ["SPEECH_STARTED", "SPEECH_STOPPED"])
 CASES = {
     "a draft that fits is used": ([started(), likely("hi"), ended("hi")], ["Prepare hi", "Reply hi (prepared)"]),
     "a draft for other words is not": ([likely("a"), ended("a b")], ["Prepare a", "Discard", "Reply a b"]),
@@ -89,6 +90,14 @@ CASES = {
     "so are three": (
         [ended("a", keys="1"), ended("b", 2, continuesTurn=1, keys="2"), ended("c", 3, continuesTurn=2)],
         ["Reply a 1", "Retract", "Reply a b 12", "Retract", "Reply a b c 12"],
+    ),
+    "a turn that goes on from an interruption is joined to it": (
+        [AGENT_STARTS, *INTERRUPTED, AGENT_STOPS, ended("no wait"), started(2), ended("friday", 2)],
+        ["Stop", "Reply no wait", "Retract", "Reply no wait friday"],
+    ),
+    "unless the agent has begun to answer": (
+        [AGENT_STARTS, *INTERRUPTED, AGENT_STOPS, ended("no"), AGENT_STARTS, AGENT_STOPS, ended("friday", 2)],
+        ["Stop", "Reply no", "Reply friday"],
     ),
     "a cough does not cost the reply": (
         [*GOES_ON, ended(None, 2, "NO_WORDS", continuesTurn=1)],

@@ -10,6 +10,7 @@ from ._events import CallSignal, CallState, Connected, Event, TurnEvent
 MAX_CALLS = 100_000
 MAX_TURNS = 16
 BACKLOG_QUIET_S = 0.3
+CONTINUE_MS = 5_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +112,7 @@ class Rules:
 
     def _actions(self, event: Event, overtaken: bool) -> list[Action]:
         match event:
-            case TurnEvent(party="CALLER") if event.type not in ("SPEECH_STARTED", "SPEECH_STOPPED", "EXCHANGE_ENDED"):
+            case TurnEvent() if event.type != "EXCHANGE_ENDED":
                 return self._call(event.call_id).actions(event, overtaken)
             case Connected(state=CallState() as state):
                 return self._call(event.call_id).catch_up(state)
@@ -157,11 +158,17 @@ class _Conversation:
         self._owed = False  # The last utterance deserves a reply, which was put off or retracted.
         self._ended = 0
         self._stopped = False
+        self._interrupting = False
         self._resumed = False
+        self._agent_speaking: bool | None = None  # None until the call shows that it reports the agent's speech.
+        self._retractable_to_ms = -1
 
     def actions(self, event: TurnEvent, overtaken: bool) -> list[Action]:
         match event.type:
+            case "SPEECH_STARTED" | "SPEECH_STOPPED" if event.party == "AGENT":
+                self._agent_speaking, self._retractable_to_ms = event.type == "SPEECH_STARTED", -1
             case "INTERRUPTION":
+                self._retractable_to_ms = -1
                 self._stopped, self._resumed = True, False
                 return [Stop(call_id=self._id)]
             case "FALSE_INTERRUPTION" if not overtaken:
@@ -210,9 +217,14 @@ class _Conversation:
         turn, actions = event.turn or 0, list[Action]()
         last = self._utterances[-1] if self._utterances else None
         if not (last and self._open and turn in last.turns):
-            if last and last.answered and event.continues_turn in last.turns:
+            if (
+                last
+                and last.answered
+                and (event.continues_turn in last.turns or event.at_ms <= self._retractable_to_ms)
+            ):
                 last.answered, self._owed = False, True
                 actions.append(Retract(call_id=self._id))
+            self._retractable_to_ms, self._interrupting = -1, self._stopped or (self._owed and self._interrupting)
             if not last or not (self._owed or event.continues_turn in last.turns):
                 last = _Utterance()
                 self._utterances = [*self._utterances[1 - MAX_TURNS :], last]
@@ -227,6 +239,9 @@ class _Conversation:
         # After NEXT_TURN the caller is already speaking again, so these words wait for that turn's.
         if not self._owed or overtaken or event.reason in ("NEXT_TURN", "CALL_ENDED"):
             return self.discard()
+        # Turnstream never marks a turn as continuing an interruption, as "can you do Friday" continues "no, wait".
+        if self._interrupting and self._agent_speaking is False:
+            self._retractable_to_ms = event.at_ms + CONTINUE_MS
         return self._reply()
 
     def _reply(self) -> list[Action]:
