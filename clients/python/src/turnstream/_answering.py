@@ -20,7 +20,7 @@ async def answer_calls(
     accept: Callable[[CallSignal], bool] = lambda started: True,
     rate: int = 16_000,
     encoding: Encoding = "pcm16",
-    include: Iterable[Literal["audio", "transcripts", "projections"]] = (),
+    include: Iterable[Literal["audio", "transcripts", "activity", "projections"]] = (),
     hold: bool = False,
     token: str | None = None,
 ) -> None:

@@ -237,8 +237,12 @@ async def _abort_if_silent(socket: ClientConnection) -> None:
     with suppress(ConnectionClosed):
         while True:
             await asyncio.sleep(PING_EVERY_S)
+            pong = None
             try:
                 async with asyncio.timeout(PONG_WITHIN_S):
-                    await (await socket.ping())
+                    pong = asyncio.ensure_future(await socket.ping())
+                    await asyncio.shield(pong)
             except TimeoutError:
-                socket.transport.abort()
+                # If it was our own event loop that stood still, the pong is here by now.
+                if not (pong and pong.done()):
+                    socket.transport.abort()
