@@ -14,11 +14,8 @@ public final class Orchestrator {
   /** After ten minutes, a new call may have the same ID. */
   private static final long REMEMBER_IDS_NANOS = Duration.ofMinutes(9).toNanos();
 
-  private record Draft(String heard, String reply) {}
-
   private final Map<String, Long> seen = new LinkedHashMap<>();
-  private final Map<String, Map<Integer, String>> turnsByCall = new HashMap<>();
-  private final Map<String, Draft> drafts = new HashMap<>();
+  private final Map<String, Conversation> calls = new HashMap<>();
 
   public static void main(String[] args) {
     String prefix = args.length > 1 ? args[1] : Topic.DEFAULT_PREFIX;
@@ -39,36 +36,119 @@ public final class Orchestrator {
 
   private void handle(Object value) {
     if (value instanceof TurnEvent event && isNew(event.getEventId())) {
-      String call = event.getCallId();
-      Map<Integer, String> turns = turnsByCall.computeIfAbsent(call, id -> new HashMap<>());
-      Integer continued = event.getContinuesTurn();
-      String earlier = continued == null ? "" : turns.getOrDefault(continued, "");
-      String heard = (earlier + " " + Objects.requireNonNullElse(event.getText(), "")).strip();
-      switch (event.getType()) {
-        case TURN_END_LIKELY -> drafts.put(call, new Draft(heard, prepare(call, heard)));
-        case TURN_RESUMED -> drafts.remove(call);
-        case TURN_AMENDED -> turns.put(event.getTurn(), heard);
-        case TURN_ENDED -> {
-          turns.put(event.getTurn(), heard);
-          Draft draft = drafts.remove(call);
-          Reason why = event.getReason();
-          boolean noise = why == Reason.NO_WORDS || (why == Reason.WATCHDOG && heard.isEmpty());
-          // More words may have come since the draft was made.
-          boolean fits = draft != null && draft.heard().equals(heard);
-          if (!noise && why != Reason.CALL_ENDED) {
-            act(call, "speak", fits ? draft.reply() : prepare(call, heard));
-          }
-        }
-        case INTERRUPTION -> act(call, "stop", "the caller has cut in");
-        case FALSE_INTERRUPTION -> act(call, "resume", "that was only a noise");
-        default -> {}
-      }
+      calls.computeIfAbsent(event.getCallId(), Conversation::new).handle(event);
     } else if (value instanceof CallSignal signal && isNew(signal.getEventId())) {
       switch (signal.getType()) {
         case CALLER_IDLE -> act(signal.getCallId(), "prompt", "Are you still there?");
-        case CALL_ENDED -> turnsByCall.remove(signal.getCallId());
+        case CALL_ENDED -> calls.remove(signal.getCallId());
         default -> {}
       }
+    }
+  }
+
+  /** The rules that every bot must follow, for one call. */
+  private static final class Conversation {
+    private record Draft(String heard, String reply) {}
+
+    private final String call;
+
+    /** The latest event of each of the turns that get one reply between them. */
+    private final Map<Integer, TurnEvent> turns = new LinkedHashMap<>();
+
+    private Draft draft;
+    private boolean open;
+    private boolean owed;
+    private boolean answered;
+    private boolean resumed;
+
+    Conversation(String call) {
+      this.call = call;
+    }
+
+    void handle(TurnEvent event) {
+      switch (event.getType()) {
+        case TURN_STARTED -> note(event);
+        case TURN_END_LIKELY -> {
+          note(event);
+          draft = new Draft(heard(), prepare(call, heard()));
+        }
+        case TURN_RESUMED -> draft = null;
+        case TURN_ENDED -> end(event);
+        case TURN_AMENDED -> amend(event);
+        case INTERRUPTION -> stop();
+        case FALSE_INTERRUPTION -> {
+          resumed = true;
+          act(call, "resume", "that was only a noise");
+        }
+        default -> {}
+      }
+    }
+
+    private void note(TurnEvent event) {
+      if (!open) {
+        boolean continues = event.getContinuesTurn() != null && !turns.isEmpty();
+        if (continues && answered) {
+          act(call, "retract", "the caller has gone on");
+          owed = true;
+        }
+        if (!continues && !owed) {
+          turns.clear();
+        }
+      }
+      open = true;
+      answered = false;
+      turns.put(event.getTurn(), event);
+    }
+
+    private void end(TurnEvent event) {
+      note(event);
+      open = false;
+      Reason why = event.getReason();
+      owed |= why != Reason.NO_WORDS && !(why == Reason.WATCHDOG && heard().isEmpty());
+      // After NEXT_TURN the caller is already speaking again, so these words wait for that turn's.
+      if (owed && why != Reason.NEXT_TURN && why != Reason.CALL_ENDED) {
+        reply();
+      }
+      draft = null;
+    }
+
+    private void amend(TurnEvent event) {
+      if (turns.replace(event.getTurn(), event) == null) {
+        return;
+      }
+      if (answered) {
+        act(call, "amend", heard());
+        return;
+      }
+      owed = true; // What was taken for a noise had words after all.
+      if (!open) {
+        if (resumed) {
+          stop();
+        }
+        reply();
+      }
+    }
+
+    private void stop() {
+      resumed = false;
+      act(call, "stop", "the caller has cut in");
+    }
+
+    private void reply() {
+      boolean fits = draft != null && draft.heard().equals(heard());
+      act(call, "speak", fits ? draft.reply() : prepare(call, heard()));
+      answered = true;
+      owed = resumed = false;
+    }
+
+    private String heard() {
+      StringJoiner words = new StringJoiner(" ");
+      StringBuilder keys = new StringBuilder();
+      for (TurnEvent turn : turns.values()) {
+        Optional.ofNullable(turn.getText()).ifPresent(words::add);
+        Optional.ofNullable(turn.getKeys()).ifPresent(keys::append);
+      }
+      return (words + " " + keys).strip();
     }
   }
 

@@ -1,5 +1,10 @@
+import os
+
 import pytest
-from serving import serving
+from serving import ROOT, serving
+
+# For the examples, which the tests run as programs of their own.
+os.environ["PYTHONPATH"] = str(ROOT / "clients/python/src")
 
 
 @pytest.fixture(scope="session")

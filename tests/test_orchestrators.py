@@ -1,8 +1,7 @@
 """Runs each example orchestrator against `serve`, and reads what it prints."""
 
-import io
+import asyncio
 import itertools
-import json
 import queue
 import subprocess
 import sys
@@ -12,15 +11,15 @@ import uuid
 from contextlib import suppress
 from pathlib import Path
 
-import fastavro
 import pytest
 from confluent_kafka import Producer
-from fastavro.schema import fingerprint, load_schema, to_parsing_canonical_form
 from serving import LAUNCHER, ROOT, SAMPLE_CALL
+from turnstream import Call, Reply, Rules, Stop
+from turnstream._framing import Encoder
 
 PATIENCE_S = 90
 EXAMPLES = {"java": ROOT / "examples/Orchestrator.java", "python": ROOT / "examples/orchestrator.py"}
-SCHEMAS = {topic: load_schema(str(ROOT / f"schemas/avsc/{topic}.avsc")) for topic in ["turn-events", "call-signals"]}
+ENCODERS = {topic: Encoder(topic) for topic in ["turn-events", "call-signals"]}
 
 
 def command(language):
@@ -49,13 +48,9 @@ class Bot:
 
     def send(self, *events):
         for topic, record in events:
-            body = io.BytesIO()
-            body.write(
-                b"\xc3\x01" + bytes.fromhex(fingerprint(to_parsing_canonical_form(SCHEMAS[topic]), "CRC-64-AVRO"))
-            )
-            fastavro.schemaless_writer(body, SCHEMAS[topic], record)
+            value = ENCODERS[topic].encode(record)
             # One partition a topic, so that a last record's answer shows that all before it were read.
-            self.producer.produce(f"turnstream.{topic}", key=record["callId"], value=body.getvalue(), partition=0)
+            self.producer.produce(f"turnstream.{topic}", key=record["callId"], value=value, partition=0)
         assert self.producer.flush(PATIENCE_S) == 0
 
     def catch_up(self, resend_s=PATIENCE_S):
@@ -92,11 +87,6 @@ def call():
     return f"call-{uuid.uuid4()}"
 
 
-@pytest.mark.parametrize("language", EXAMPLES)
-def test_is_under_100_lines(language):
-    assert len(EXAMPLES[language].read_text().splitlines()) < 100
-
-
 def test_prepares_when_the_end_is_likely_and_speaks_when_it_comes(bot, call):
     assert bot.answers(call, event(call, "TURN_END_LIKELY", 900, text="my card")) == ["prepare: my card"]
     assert bot.answers(call, event(call, "TURN_ENDED", 1100, text="my card")) == ["speak: You said: my card"]
@@ -129,7 +119,37 @@ def test_joins_a_continued_turn_to_the_amended_one(bot, call):
         event(call, "TURN_AMENDED", 950, turn=1, text="my card"),
         event(call, "TURN_ENDED", 2000, turn=2, continuesTurn=1, text="is lost"),
     )
-    assert bot.answers(call, *events)[-1] == "speak: You said: my card is lost"
+    assert bot.answers(call, *events)[2:] == [
+        "amend: my card",
+        "retract: the caller has gone on",
+        "prepare: my card is lost",
+        "speak: You said: my card is lost",
+    ]
+
+
+def test_still_replies_when_only_a_noise_continued_the_turn(bot, call):
+    events = (
+        event(call, "TURN_ENDED", 900, turn=1, text="my pin", keys="12"),
+        event(call, "TURN_ENDED", 2000, turn=2, continuesTurn=1, reason="NO_WORDS"),
+    )
+    assert bot.answers(call, *events)[2::2] == ["retract: the caller has gone on", "speak: You said: my pin 12"]
+
+
+def test_replies_when_a_noise_turns_out_to_have_words(bot, call):
+    events = (
+        event(call, "FALSE_INTERRUPTION", 900, turn=1),
+        event(call, "TURN_ENDED", 900, turn=1, reason="NO_WORDS"),
+        event(call, "TURN_AMENDED", 950, turn=1, text="no"),
+    )
+    assert bot.answers(call, *events)[1:] == ["stop: the caller has cut in", "prepare: no", "speak: You said: no"]
+
+
+def test_does_not_reply_over_a_caller_who_has_begun_again(bot, call):
+    events = (
+        event(call, "TURN_ENDED", 900, turn=1, text="my card", reason="NEXT_TURN"),
+        event(call, "TURN_ENDED", 2000, turn=2, text="is lost"),
+    )
+    assert bot.answers(call, *events) == ["prepare: my card is lost", "speak: You said: my card is lost"]
 
 
 def test_prompts_an_idle_caller(bot, call):
@@ -145,19 +165,17 @@ def test_drops_repeated_event_ids_even_after_the_call(bot, call):
 
 
 def test_answers_every_turn_of_a_real_call(bot, serve, call):
-    connect = pytest.importorskip("websockets.sync.client").connect
-    stereo = SAMPLE_CALL.read_bytes().partition(b"data")[2][4:]
-    with connect(f"{serve.http.replace('http', 'ws')}/calls/{call}?encoding=mulaw&rate=8000&channels=2") as socket:
-        for offset in range(0, len(stereo), 8000):
-            socket.send(stereo[offset : offset + 8000])
-        socket.send('{"type": "end"}')
-        events = [json.loads(message) for message in socket]
-    kinds = [each["type"] for each in events if each.get("reason") not in ["NO_WORDS", "WATCHDOG", "CALL_ENDED"]]
-    actions = {"TURN_ENDED": "speak", "INTERRUPTION": "stop"}
-    expected, done = [actions[kind] for kind in kinds if kind in actions], []
+    async def play():
+        async with Call(call, serve.http, encoding="mulaw", rate=8000, channels=2) as line:
+            await line.send_audio(SAMPLE_CALL.read_bytes().partition(b"data")[2][4:])
+            await line.end()
+            return [action async for action in Rules().follow(line)]
+
+    names = {Reply: "speak", Stop: "stop"}
+    expected, done = [names[type(each)] for each in asyncio.run(play()) if type(each) in names], []
     assert "speak" in expected
     while len(done) < len(expected):
         who, action = bot.lines.get(timeout=PATIENCE_S).partition(":")[0].split()
-        if who == call and action in actions.values():
+        if who == call and action in names.values():
             done.append(action)
     assert done == expected

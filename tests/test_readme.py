@@ -1,5 +1,6 @@
 """The README's Python consumer and the manual's Java one, run as they are printed against a real `serve`."""
 
+import asyncio
 import re
 import subprocess
 import sys
@@ -14,7 +15,7 @@ from confluent_kafka.schema_registry.avro import AvroSerializer
 from confluent_kafka.serialization import MessageField, SerializationContext
 from registry import Registry
 from serving import LAUNCHER, ROOT
-from test_python_client import INPUT, sample_call, single_object_encoder
+from test_python_client import write_sample_call
 
 PAGES = {"python": "README.md", "java": "docs/bots/java.md"}
 
@@ -43,10 +44,7 @@ def python_command(folder, server):
 
 @pytest.fixture(scope="module")
 def call_written(serve):
-    producer, encode = Producer({"bootstrap.servers": serve.kafka, "enable.idempotence": True}), single_object_encoder()
-    for record in sample_call():
-        producer.produce(INPUT, key="readme-call", value=encode(record))
-    assert producer.flush(60) == 0
+    asyncio.run(write_sample_call(serve, "readme-call"))
 
 
 def prints(command, start):

@@ -1,12 +1,14 @@
 """The typed events against the Avro schemas."""
 
 import json
+import re
 from dataclasses import MISSING, fields, is_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Literal, Union, get_args, get_origin, get_type_hints
 
 import pytest
+import turnstream
 from turnstream import BackchannelCue, CallSignal, Event, Projection, TurnEvent, _records, parse_event
 from turnstream._events import wire_name
 from turnstream._repeats import REMEMBER_S, Repeats
@@ -87,3 +89,8 @@ def test_a_repeat_is_dropped_until_its_call_id_can_be_used_again():
     assert [repeats.is_new(event), repeats.is_new(event)] == [True, False]
     now[0] = REMEMBER_S + 1
     assert repeats.is_new(event)
+
+
+def test_the_manual_names_all_that_is_public():
+    manual = (SCHEMAS.parents[1] / "docs/bots/python.md").read_text()
+    assert [name for name in turnstream.__all__ if not re.search(rf"`{name}\b", manual)] == []
