@@ -17,6 +17,7 @@ SAMPLE_CALL = ROOT / "app/src/main/resources/io/turnstream/app/demo/sample-call.
 class Server(NamedTuple):
     kafka: str
     http: str
+    process: subprocess.Popen
 
 
 @contextmanager
@@ -37,7 +38,7 @@ def await_ready(process):
         sys.stderr.write(line)
         if ready := re.match(r"Ready\. Kafka is at (\S+), .* HTTP is at (\S+)", line):
             threading.Thread(target=sys.stderr.writelines, args=[process.stderr], daemon=True).start()
-            return Server(*ready.groups())
+            return Server(*ready.groups(), process)
     raise AssertionError("serve ended before it was ready")
 
 
