@@ -174,12 +174,13 @@ def test_words_are_answered_when_the_gateway_is_up_but_no_events_come(serve, cap
 
 
 def test_a_server_that_is_killed_in_mid_turn_does_not_end_the_call(caplog):
-    both_talking = asyncio.Barrier(2)
+    talking = []
 
     async def scenario(bot):
         saying = asyncio.create_task(bot.say(ASK))
         await bot.event("TURN_STARTED")
-        await both_talking.wait()
+        talking.append(bot)
+        await until(lambda: len(talking) == 2, "both callers began a turn")
         server.process.kill()
         await saying
         await bot.speaks(0.5)
