@@ -57,6 +57,15 @@ public final class AsrSettings {
               0,
               1_024,
               "Stretches of speech recognised at once. With 0, `local` takes half the cores for live calls and all for files, and the others make 16 requests."));
+  public static final Setting<Integer> THREADS =
+      C.add(
+          whole(
+              "asr.threads",
+              1,
+              1,
+              16,
+              "The cores that `local` gives to each stretch. More bring the words sooner, if they are free."));
+
   public static final Setting<Integer> TIMEOUT_MS =
       C.add(
           whole(

@@ -10,6 +10,12 @@ public interface SpeechSink {
 
   default void stretch(Stretch stretch) {}
 
+  /**
+   * Takes a stretch as soon as its speech has stopped. Unless the speaker goes on, it comes again
+   * with the same times, and more of the quiet after it.
+   */
+  default void draft(Stretch stretch) {}
+
   /** Says that the speaker has stopped, which a stretch cut for its length does not. */
   default void paused() {}
 

@@ -9,6 +9,10 @@ import java.util.List;
  * @param voicedMs how much of the time from start to end sounded like speech
  */
 public record Stretch(Excerpt audio, long startMs, long endMs, long voicedMs) {
+  public boolean hasSpeechOf(Stretch other) {
+    return startMs == other.startMs && endMs == other.endMs;
+  }
+
   /** Returns the result of a recogniser that gives no times of its own. */
   public Recognised saying(String text) {
     return new Recognised(text, startMs, endMs, List.of(), true);

@@ -104,7 +104,10 @@ public final class AsrWorker implements AutoCloseable {
     // The other half of the cores stays free for turn events.
     int threads = Recognisers.concurrency(settings, Runtime.getRuntime().availableProcessors() / 2);
     Recogniser recogniser = keep(Recognisers.open(settings, threads));
-    return keep(new StretchQueue(recogniser, threads, timeout, losses::add))::lane;
+    StretchQueue queue = keep(new StretchQueue(recogniser, threads, timeout, losses::add));
+    return settings.get(AsrSettings.PROVIDER) == RecogniserKind.LOCAL
+        ? queue::eagerLane
+        : queue::lane;
   }
 
   private void listen(InputFeed feed, LiveCalls calls, BatchedVad vad) {

@@ -37,7 +37,7 @@ final class Recognisers {
       return asked;
     }
     boolean local = settings.get(AsrSettings.PROVIDER) == RecogniserKind.LOCAL;
-    return local ? Math.max(1, cores) : REMOTE_CONCURRENCY;
+    return local ? Math.max(1, cores / settings.get(AsrSettings.THREADS)) : REMOTE_CONCURRENCY;
   }
 
   static ThreadFactory threads() {
@@ -53,7 +53,10 @@ final class Recognisers {
       case OFF -> throw new SettingException("asr is off");
       case LOCAL -> {
         WhisperModels models = new WhisperModels(System.getenv(), LOG::info);
-        yield new Whisper(models.resolve(model(settings, WhisperModels.DEFAULT)), concurrency);
+        yield new Whisper(
+            models.resolve(model(settings, WhisperModels.DEFAULT)),
+            concurrency,
+            settings.get(AsrSettings.THREADS));
       }
       case DEEPGRAM -> new Retrying(deepgram(settings));
       case OPENAI -> {

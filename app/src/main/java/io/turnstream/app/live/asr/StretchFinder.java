@@ -9,12 +9,16 @@ import io.turnstream.engine.settings.CallSettings;
 import io.turnstream.engine.settings.Settings;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** Gathers one party's frames into stretches of speech, by their VAD probabilities. */
 final class StretchFinder {
   static final int LONGEST_MS = 4_000;
   static final int PAUSE_MS = 256;
+
+  /** Enough quiet to hold a word's last sound. */
+  static final int DRAFT_MS = 2 * FRAME_MS;
 
   private static final int START_FRAMES = 2;
 
@@ -62,8 +66,10 @@ final class StretchFinder {
         flush();
       } else if (held.size() * FRAME_MS >= LONGEST_MS) {
         List<Heard> most = held.subList(0, quietestPlace());
-        emit(most);
+        emit(most, sink::stretch);
         most.clear();
+      } else if (run * FRAME_MS == DRAFT_MS) {
+        emit(held, sink::draft);
       }
     } else if (run >= START_FRAMES) {
       speaking = true;
@@ -80,7 +86,7 @@ final class StretchFinder {
   /** Ends the open stretch, if there is one. */
   void flush() {
     if (speaking) {
-      emit(held);
+      emit(held, sink::stretch);
       sink.paused();
       // The quiet that ended one stretch can lead into the next.
       keepLast(Math.min(run, LEAD_FRAMES));
@@ -122,7 +128,7 @@ final class StretchFinder {
     return sum;
   }
 
-  private void emit(List<Heard> part) {
+  private void emit(List<Heard> part, Consumer<Stretch> taker) {
     List<Frame> voiced = part.stream().filter(Heard::voiced).map(Heard::frame).toList();
     if (voiced.size() < START_FRAMES) {
       return;
@@ -133,7 +139,7 @@ final class StretchFinder {
     for (int i = 0; i < part.size(); i++) {
       System.arraycopy(part.get(i).frame().samples(), 0, samples, i * length, length);
     }
-    sink.stretch(
+    taker.accept(
         new Stretch(
             new Excerpt(language.get(), first.rate(), first.startMs(), samples),
             voiced.get(0).startMs(),

@@ -22,6 +22,7 @@ class StretchQueueTest {
   private final CountDownLatch stuck = new CountDownLatch(1);
   private final CountDownLatch freed = new CountDownLatch(1);
   private final List<Long> done = new CopyOnWriteArrayList<>();
+  private final List<Long> begun = new CopyOnWriteArrayList<>();
   private final List<String> losses = new CopyOnWriteArrayList<>();
 
   @Test
@@ -86,12 +87,44 @@ class StretchQueueTest {
     }
   }
 
+  @Test
+  void aDraftIsUsedOnceItsStretchHasEndedThere() throws InterruptedException {
+    try (StretchQueue queue = new StretchQueue(this::recognise, 2, LONG, losses::add)) {
+      SpeechSink caller = queue.eagerLane(CALLER, result -> done.add(result.startMs()));
+      caller.draft(stretch(0));
+      stuck.await();
+      caller.stretch(stretch(0));
+      caller.stretch(stretch(1));
+      freed.countDown();
+
+      await().atMost(LONG).until(() -> done.size() == 2);
+      assertThat(done).containsExactly(0L, 1L);
+      assertThat(begun).containsExactly(0L, 1L);
+    }
+  }
+
+  @Test
+  void aDraftThatTheSpeakerOutranHoldsNothingUpAndIsNotUsed() throws InterruptedException {
+    try (StretchQueue queue = new StretchQueue(this::recognise, 2, LONG, losses::add)) {
+      SpeechSink caller = queue.eagerLane(CALLER, result -> done.add(result.startMs()));
+      lane(queue, CALLER).draft(stretch(5));
+      caller.draft(stretch(0));
+      stuck.await();
+      caller.stretch(stretch(1));
+
+      await().atMost(LONG).until(() -> !done.isEmpty());
+      assertThat(done).containsExactly(1L);
+      assertThat(begun).containsExactly(0L, 1L);
+    }
+  }
+
   private SpeechSink lane(StretchQueue queue, Party party) {
     return queue.lane(party, result -> done.add(result.startMs()));
   }
 
   /** Sticks on the stretch at zero until it is freed. */
   private Recognised recognise(Stretch stretch, Duration timeout) throws InterruptedException {
+    begun.add(stretch.startMs());
     if (stretch.startMs() == 0) {
       stuck.countDown();
       freed.await();

@@ -15,11 +15,11 @@ final class SpokenLanguage {
   private @Nullable String detected;
   private long nextCheckMs;
 
-  boolean isWorthDetecting(Stretch stretch) {
+  synchronized boolean isWorthDetecting(Stretch stretch) {
     return stretch.voicedMs() >= SHORTEST_SPEECH_MS && stretch.startMs() >= nextCheckMs;
   }
 
-  void heard(Stretch stretch, String language, double probability) {
+  synchronized void heard(Stretch stretch, String language, double probability) {
     if (probability >= SURE) {
       detected = language;
       nextCheckMs = stretch.endMs() + SURE_FOR_MS;
@@ -27,7 +27,7 @@ final class SpokenLanguage {
   }
 
   /** Returns null until detection has been sure. */
-  @Nullable String detected() {
+  synchronized @Nullable String detected() {
     return detected;
   }
 }

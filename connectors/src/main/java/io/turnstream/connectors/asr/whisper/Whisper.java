@@ -29,7 +29,9 @@ import java.util.regex.Pattern;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
-/** Whisper on the CPU, through whisper.cpp. Each stretch takes one core; the weights are shared. */
+/**
+ * Whisper on the CPU, through whisper.cpp. Stretches that are recognised at once share the weights.
+ */
 public final class Whisper implements Recogniser {
   private static final Logger LOG = LoggerFactory.getLogger(Whisper.class);
   private static final int RATE = 16_000;
@@ -63,11 +65,13 @@ public final class Whisper implements Recogniser {
   private final Queue<WhisperState> idle = new ConcurrentLinkedQueue<>();
   private final Set<WhisperState> used = ConcurrentHashMap.newKeySet();
   private final Semaphore turns;
+  private final int threads;
   private final boolean multilingual;
   private boolean closed;
 
   /** Loads a file in whisper.cpp's format, with working memory for so many stretches at once. */
-  public Whisper(Path file, int concurrency) throws IOException {
+  public Whisper(Path file, int concurrency, int threads) throws IOException {
+    this.threads = threads;
     turns = new Semaphore(concurrency);
     HANDLES.writeLock().lock();
     try {
@@ -171,9 +175,9 @@ public final class Whisper implements Recogniser {
   }
 
   /** One greedy pass: sampling again at a higher temperature would be slow, and not repeatable. */
-  private static WhisperFullParams search(String language) {
+  private WhisperFullParams search(String language) {
     WhisperFullParams params = new WhisperFullParams(WhisperSamplingStrategy.GREEDY);
-    params.nThreads = 1;
+    params.nThreads = threads;
     params.audioCtx = AUDIO_CONTEXT;
     params.language = language;
     params.noTimestamps = true;

@@ -174,7 +174,7 @@ class WhisperModelsTest {
         .isThrownBy(() -> models.resolve(cacheHome.toString()))
         .withMessageContaining("lacks config.json");
     assertThatIOException()
-        .isThrownBy(() -> new Whisper(folder.resolve("config.json"), 1))
+        .isThrownBy(() -> new Whisper(folder.resolve("config.json"), 1, 1))
         .withMessageContaining("whisper.cpp");
   }
 
