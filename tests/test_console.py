@@ -130,7 +130,7 @@ def test_the_microphone_makes_a_call_with_turns_and_a_forecast(page, serve):
         page.get_by_role("button", name="Talk into the microphone").click()
         expect(page.locator("#call-id")).to_have_text(re.compile("^mic-"))
         call = page.locator("#call-id").inner_text()
-        expect(page.locator("#p-now")).to_have_text(re.compile(r"^[01]\.\d\d$"))
+        expect(page.locator("#p-now")).to_have_text(re.compile(r"^\d+%$"))
         expect(decisions(page, "TURN_ENDED").first).to_be_visible()
         page.get_by_role("button", name="Hang up").click()
         events = []
@@ -190,6 +190,39 @@ def test_lists_calls_under_way_and_says_which_have_no_forecast(page, serve, call
         expect(page.locator("#call-state")).to_contain_text("Live")
         expect(page.locator("#no-forecast")).to_be_visible()
         expect(page.locator("#no-forecast")).to_contain_text("projections=true")
+
+
+def test_lists_and_opens_calls_from_before_the_page(page, serve, call):
+    with dial(serve.http, f"calls/{call}?channels=0&queue=billing") as line:
+        send(line, type="activity", kind="SPEECH_STARTED", text="how can i help")
+        send(line, type="activity", kind="SPEECH_STOPPED")
+        send(line, type="transcript", text="i lost my card")
+        while json.loads(line.recv(PATIENCE_S))["type"] != "TURN_ENDED":
+            pass
+        visit(page, serve.http, call)
+        expect(decisions(page, "TURN_ENDED")).to_contain_text("i lost my card")
+        expect(page.locator("#call-state")).to_contain_text("Live")
+        send(line, type="end")
+        expect(page.locator("#call-state")).to_contain_text("Ended")
+        expect(decisions(page, "TURN_ENDED")).to_have_count(1)
+
+    page.goto("about:blank")
+    visit(page, serve.http)
+    page.get_by_label("Filter calls").fill(call)
+    expect(page.locator("#calls li")).to_contain_text("1 turn")
+    page.locator("#calls b").click()
+    expect(decisions(page, "TURN_ENDED")).to_contain_text("i lost my card")
+    expect(page.locator("#words")).to_contain_text("how can i help")
+    expect(page.locator("#call-state")).to_contain_text("Ended")
+    expect(page.locator("#attributes")).to_contain_text("billing")
+
+
+def test_says_when_the_topics_cannot_be_read_and_tries_again(page, serve, call):
+    page.route("**/history?*", lambda route: route.fulfill(status=503, body="Kafka is away"))
+    visit(page, serve.http, call)
+    expect(page.locator("#welcome h1")).to_contain_text("Kafka is away")
+    page.unroute("**/history?*")
+    expect(page.locator("#not-found")).to_be_visible()
 
 
 def test_comes_back_after_losing_its_feed(page, serve, call):

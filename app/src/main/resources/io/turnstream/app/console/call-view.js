@@ -30,8 +30,8 @@ export class CallView {
     move();
   }
 
-  addLevel(callId, atMs, level) {
-    if (this.#call?.id === callId) this.#timeline.addLevels("CALLER", atMs, [level]);
+  addLevel(callId, party, atMs, level) {
+    if (this.#call?.id === callId) this.#timeline.addLevels(party, atMs, [level]);
   }
 
   render(call) {
@@ -39,8 +39,9 @@ export class CallView {
     if (call !== this.#call) this.#show(call);
     if (!call) return;
     const { name, state, clock } = status(call);
+    const began = state !== "live" && call.startedAtEpochMs && `began ${new Date(call.startedAtEpochMs).toLocaleString()}`;
     setText(byId("call-id"), call.id);
-    setText(byId("call-state"), [name, clock].filter(Boolean).join(" · "), { state });
+    setText(byId("call-state"), [name, clock, began].filter(Boolean).join(" · "), { state });
     setText(byId("floor"), call.floor.text, { tone: call.floor.tone });
     setText(byId("turns"), call.turns);
     setText(byId("wait"), call.medianWaitMs === null ? "–" : `${call.medianWaitMs} ms`);
@@ -49,7 +50,7 @@ export class CallView {
     this.#renderAttributes(call.attributes);
     this.#renderForecast(call);
     this.#logs.render(call);
-    if (performance.now() - this.#forgotAt > FORGET_EVERY_MS && call.nowMs > KEPT_MS) {
+    if (!call.whole && performance.now() - this.#forgotAt > FORGET_EVERY_MS && call.nowMs > KEPT_MS) {
       this.#forgotAt = performance.now();
       this.#timeline.forget(call.nowMs - KEPT_MS);
     }
@@ -76,9 +77,9 @@ export class CallView {
 
   #draw(record) {
     if (record.type === "PROJECTION") {
-      // Frames come only while the call is on view, and the straight line across a gap is no forecast.
+      // Frames can stop for a while, and the straight line across a gap is no forecast.
       if (this.#frameMs !== null && record.atMs - this.#frameMs > FRAME_GAP_MS) {
-        this.#timeline.addMark({ startMs: this.#frameMs, endMs: record.atMs, label: "Off view, so forecast missed" });
+        this.#timeline.addMark({ startMs: this.#frameMs, endMs: record.atMs, label: "No forecast" });
       }
       this.#frameMs = record.atMs;
     }
@@ -102,7 +103,7 @@ export class CallView {
   #renderForecast(call) {
     const forecast = call.state === "live" ? call.frames.at(-1)?.caller : undefined;
     for (const [id, p] of [["p-now", forecast?.pNow], ["p-future", forecast?.pFuture]]) {
-      setText(byId(id), p?.toFixed(2) ?? "–");
+      setText(byId(id), p === undefined ? "–" : `${Math.round(100 * p)}%`);
       byId(`${id}-bar`).style.setProperty("--share", p ?? 0);
     }
     byId("no-forecast").hidden = call.frames.length > 0 || performance.now() - this.#shownAt < FORECAST_PATIENCE_MS;

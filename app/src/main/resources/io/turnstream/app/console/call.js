@@ -1,7 +1,8 @@
-// What the page knows of one call. The feed has no history, so that is what came while the page was open.
+// What the page knows of one call. That is what the feed has brought, and what the topics had when the call was opened.
 
 export const KEPT_MS = 600_000;
 const KEPT_ITEMS = 2000;
+const KEPT_PAST_ITEMS = 50_000;
 const KEPT_FRAMES = KEPT_MS / 80;
 const CLOCK_SLACK_MS = 1500;
 const GUESSED_WORD_MS = 300;
@@ -14,6 +15,9 @@ export class Call {
   interim = {};
   turns = 0; interruptions = 0;
   end = null; overAt = 0;
+  startedAtEpochMs = null;
+  whole = false; // whether it has been read from the topics, and so is kept from its start
+  cutShort = false;
   // Those who draw the call hear of each new record, word and gap here.
   listener = null;
 
@@ -21,9 +25,26 @@ export class Call {
   #turn = null;
   #zero = null; // the page's time at the call's zero
   #latestMs = 0;
+  #input = []; // transcripts and activity, as they came
+  #eventIds = new Set();
 
   constructor(id) {
     this.id = id;
+  }
+
+  static fromHistory(past, known) {
+    const call = Object.assign(new Call(past.callId), { whole: true, cutShort: !past.complete, startedAtEpochMs: past.startedAtEpochMs });
+    const frames = past.forecast.map(([atMs, pNow, pFuture]) => ({ type: "PROJECTION", atMs, caller: { pNow, pFuture } }));
+    const lastMs = past.events.at(-1)?.atMs ?? 0;
+    const newer = (known?.events ?? []).filter((event) => event.atMs >= lastMs);
+    // Input has no IDs, so what both sources have is told by its content.
+    const key = ({ party, kind, text, isFinal, startMs }) => JSON.stringify([party, kind, text, isFinal, startMs]);
+    const read = new Set(past.input.map(key));
+    const input = [...past.input, ...(known?.#input ?? []).filter((record) => !read.has(key(record)))];
+    for (const record of [...input, ...frames, ...(known?.frames ?? []), ...past.events, ...newer]) call.add(record, -Infinity);
+    if (call.state === "ended") call.overAt = past.startedAtEpochMs + call.nowMs;
+    else call.#zero = known?.#zero ?? performance.now() - Math.max(call.#latestMs, Date.now() - past.startedAtEpochMs);
+    return call;
   }
 
   get timed() {
@@ -56,15 +77,16 @@ export class Call {
   }
 
   // Returns whether a record must belong to a later call with the same ID.
-  isOutlivedBy({ type, atMs }) {
-    if (type === "TRANSCRIPT" || type === "PROJECTION") return false;
+  isOutlivedBy({ type, atMs, eventId }) {
+    if (type === "TRANSCRIPT" || type === "ACTIVITY" || type === "PROJECTION") return false;
+    if (type !== "CALL_STARTED" && this.#eventIds.has(eventId)) return false;
     return type === "CALL_STARTED" ? this.state === "ended" : atMs < (this.events.at(-1)?.atMs ?? 0) - CLOCK_SLACK_MS;
   }
 
   lose() {
     if (this.state !== "live") return;
     this.#latestMs = this.nowMs;
-    Object.assign(this, { state: "lost", overAt: performance.now() });
+    Object.assign(this, { state: "lost", overAt: Date.now() });
     this.#zero = this.#turn = null;
     this.#speaking = { CALLER: false, AGENT: false };
   }
@@ -72,7 +94,7 @@ export class Call {
   add(record, feedOpenedAt) {
     const [wasTimed, knownMs] = [this.timed, this.#latestMs];
     if (this.state === "lost") this.state = "live";
-    if (record.type === "TRANSCRIPT") this.#addTranscript(record);
+    if (record.type === "TRANSCRIPT" || record.type === "ACTIVITY") this.#addInput(record);
     else if (record.type === "PROJECTION") this.#addFrame(record);
     else this.#addEvent(record);
     if (wasTimed || !this.timed) return;
@@ -85,6 +107,8 @@ export class Call {
 
   #addEvent(event) {
     const { type, party } = event;
+    if (this.#eventIds.has(event.eventId)) return;
+    if (this.whole) this.#eventIds.add(event.eventId);
     this.attributes = event.attributes ?? this.attributes;
     if (type === "CALL_STARTED") {
       // It is sent again for a call under way, so it says nothing of the time.
@@ -98,7 +122,7 @@ export class Call {
     if (type === "INTERRUPTION") this.interruptions++;
     this.turns = Math.max(this.turns, event.turn ?? 0);
     if (type === "CALL_ENDED") {
-      Object.assign(this, { state: "ended", end: event, overAt: performance.now(), interim: {} });
+      Object.assign(this, { state: "ended", end: event, overAt: Date.now(), interim: {} });
       this.#latestMs = event.atMs;
       this.turns = event.summary?.turns ?? this.turns;
       this.interruptions = event.summary?.interruptions ?? this.interruptions;
@@ -116,6 +140,14 @@ export class Call {
     this.listener?.record(frame);
   }
 
+  // The text that a bot announces is shown whole, though the caller may have cut it short.
+  #addInput(record) {
+    const timed = { atMs: this.nowMs, ...record };
+    this.#keep(this.#input, timed, KEPT_ITEMS);
+    if (record.type === "TRANSCRIPT") this.#addTranscript(record);
+    else if (record.text) this.#addTranscript({ party: "AGENT", text: record.text, isFinal: true, startMs: timed.atMs });
+  }
+
   #addTranscript(transcript) {
     const { party } = transcript;
     const words = timedWords(transcript, this.nowMs).slice(-KEPT_ITEMS);
@@ -126,7 +158,7 @@ export class Call {
     }
     for (const word of words) {
       const last = this.phrases.findLast((phrase) => phrase.party === party);
-      if (last && word.startMs - last.endMs < PHRASE_GAP_MS && last.text.length < 300) {
+      if (last && word.startMs >= last.endMs - PHRASE_GAP_MS && word.startMs - last.endMs < PHRASE_GAP_MS && last.text.length < 300) {
         Object.assign(last, { endMs: word.endMs, text: `${last.text} ${word.text}` });
       } else {
         this.#keep(this.phrases, { party, ...word }, KEPT_ITEMS);
@@ -145,6 +177,7 @@ export class Call {
 
   #keep(items, item, most) {
     items.push(item);
+    if (this.whole) return items.length > KEPT_PAST_ITEMS && items.shift();
     const old = (oldest) => oldest !== item && (oldest.atMs ?? oldest.endMs) < this.#latestMs - KEPT_MS;
     while (items.length > most || old(items[0])) items.shift();
   }

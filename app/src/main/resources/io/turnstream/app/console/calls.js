@@ -1,7 +1,7 @@
 import { Call } from "./call.js";
 
 const KEPT_LIVE = 10_000;
-const KEPT_OVER = 50;
+const KEPT_OVER = 200;
 const KEPT_EARLY = 200;
 
 // The calls that the page knows of, in the order that it learned of them.
@@ -22,7 +22,7 @@ export class Calls {
     let call = this.get(record.callId);
     if (!call || call.isOutlivedBy(record)) {
       // Words can come for a call that the topology has refused, and which will therefore never end.
-      if (record.type === "TRANSCRIPT") return this.#holdEarly(record);
+      if (record.type === "TRANSCRIPT" || record.type === "ACTIVITY") return this.#holdEarly(record);
       this.#byId.delete(record.callId);
       call = new Call(record.callId);
       this.#byId.set(call.id, call);
@@ -30,6 +30,25 @@ export class Calls {
       this.#early = this.#early.filter((early) => early.callId !== call.id);
     }
     call.add(record, this.feedOpenedAt);
+  }
+
+  // Takes the latest calls' last signals, the newest first. The feed itself tells of the calls under way.
+  addRecent(signals) {
+    const older = [];
+    for (const signal of signals.filter(({ type }) => type === "CALL_ENDED")) {
+      if (!this.get(signal.callId)) older.unshift(new Call(signal.callId));
+      const call = this.get(signal.callId) ?? older[0];
+      if (call.state === "lost" || call === older[0]) {
+        call.add(signal, 0);
+        call.overAt = signal.epochMs;
+      }
+    }
+    this.#byId = new Map([...older.map((call) => [call.id, call]), ...this.#byId]);
+  }
+
+  // Replaces a call with all that the topics have of it, and what the feed has brought since.
+  addPast(past) {
+    this.#byId.set(past.callId, Call.fromHistory(past, this.get(past.callId)));
   }
 
   loseAll() {

@@ -4,6 +4,7 @@ import { CallView } from "./call-view.js";
 import { Calls } from "./calls.js";
 import { byId, setText } from "./dom.js";
 import { Feed } from "./feed.js";
+import { HistoryReader } from "./history.js";
 import { Microphone } from "./microphone.js";
 
 const RENDER_MS = 125;
@@ -11,15 +12,17 @@ const TALK_LABELS = { off: "Talk into the microphone", starting: "Starting…", 
 
 const calls = new Calls();
 const view = new CallView();
+const recent = new HistoryReader();
+const past = new HistoryReader();
 let chosenId = null;
 let forecastFeed = null;
 
 const microphone = new Microphone({
   onStart: (callId) => (location.hash = new URLSearchParams({ call: callId })),
   onRecord: addFrame,
-  onLevel(callId, atMs, peak) {
-    byId("level").style.setProperty("--share", Math.sqrt(peak));
-    view.addLevel(callId, atMs, peak);
+  onLevel(callId, party, atMs, peak) {
+    if (party === "CALLER") byId("level").style.setProperty("--share", Math.sqrt(peak));
+    view.addLevel(callId, party, atMs, peak);
   },
   onFault: showProblem,
 });
@@ -43,15 +46,35 @@ function choose() {
   // Every call's projections would swamp the page, so only this one's are asked for.
   forecastFeed?.close();
   forecastFeed = new Feed({ call: id, include: "projections" }, { onRecord: addFrame });
+  readPast();
+}
+
+// Waits for the feed, so that nothing falls between what the topics have and what the feed brings.
+function readPast() {
+  if (chosenId && calls.feedOpenedAt) past.ask({ call: chosenId }, (call) => calls.addPast(call));
+}
+
+function awaited() {
+  if (!chosenId) return "Waiting for a call";
+  if (past.state === "failed") return `Cannot look up ${chosenId}: ${past.fault}`;
+  return past.state === "missing" ? `Waiting for ${chosenId}` : `Looking for ${chosenId}`;
+}
+
+function pastNote(call) {
+  if (past.state === "failed") return `What came before this page was open cannot be read yet: ${past.fault}`;
+  return call?.cutShort ? "This call is shown in part. The rest has left the topics, or was too much to read." : "";
 }
 
 function render() {
   choose();
   calls.trim(chosenId);
   const call = calls.get(chosenId);
-  renderList(calls.all, chosenId);
+  renderList(calls.all, chosenId, recent);
   byId("welcome").hidden = Boolean(call);
-  setText(byId("awaited"), `Waiting for ${chosenId ?? "a call"}`);
+  setText(byId("awaited"), awaited());
+  byId("not-found").hidden = past.state !== "missing";
+  setText(byId("past-note"), pastNote(call));
+  byId("past-note").hidden = !pastNote(call);
   view.render(call);
   setText(byId("talk"), TALK_LABELS[microphone.state], { state: microphone.state });
   byId("talk").disabled = !["off", "on"].includes(microphone.state);
@@ -66,10 +89,12 @@ async function onClose(reason) {
   if (answer?.status === 401) setText(byId("connection"), "Signed out: open /?token=TOKEN", { state: "failed" });
 }
 
-new Feed({ include: "live,transcripts" }, {
+new Feed({ include: "live,transcripts,activity" }, {
   onOpen() {
     calls.feedOpenedAt = performance.now();
     setText(byId("connection"), "Connected", { state: "live" });
+    recent.ask({}, (list) => calls.addRecent(list.calls));
+    readPast();
   },
   onRecord: (record) => calls.add(record),
   onClose,

@@ -1,5 +1,6 @@
-// A call from this browser's microphone, over the plain protocol.
+// A call from this browser's microphone, over the plain protocol. If a bot answers it, the bot is heard.
 import { openSocket } from "./feed.js";
+import { Speaker } from "./speaker.js";
 
 const RATES = [8000, 16000, 24000, 32000, 44100, 48000];
 const PACKET_MS = 20;
@@ -14,7 +15,7 @@ export class Microphone {
   state = "off"; // then "starting", "on" and "ending"
   #handlers; #stream; #context; #socket;
 
-  // The handlers are onStart(callId), onRecord(record), onLevel(callId, atMs, peak) and onFault(text).
+  // The handlers are onStart(callId), onRecord(record), onLevel(callId, party, atMs, peak) and onFault(text).
   constructor(handlers) {
     this.#handlers = handlers;
   }
@@ -25,7 +26,7 @@ export class Microphone {
     }
     this.state = "starting";
     try {
-      this.#stream = await navigator.mediaDevices.getUserMedia({ audio: { channelCount: 1 } });
+      this.#stream = await navigator.mediaDevices.getUserMedia({ audio: { channelCount: 1, echoCancellation: true } });
       // Not every browser can resample a microphone, so its own rate is used where the gateway takes it.
       this.#context = new AudioContext();
       if (!RATES.includes(this.#context.sampleRate)) {
@@ -44,7 +45,8 @@ export class Microphone {
     if (this.state !== "on") return;
     this.state = "ending";
     this.#release();
-    this.#socket.send(JSON.stringify({ type: "end" }));
+    // Closing as "end" would wait for the rest of a bot's reply.
+    this.#socket.send(JSON.stringify({ type: "cancel", outcome: "ENDED" }));
   }
 
   #connect() {
@@ -58,14 +60,19 @@ export class Microphone {
       if (this.state !== "on") return;
       if (this.#socket.bufferedAmount > MOST_UNSENT_BYTES) return this.#finish("The connection is too slow for the microphone.");
       this.#socket.send(audio);
-      this.#handlers.onLevel(callId, sentMs, peak);
+      this.#handlers.onLevel(callId, "CALLER", sentMs, peak);
       sentMs += PACKET_MS;
     };
     // Including projections starts the call with projections=true.
     this.#socket = openSocket(`calls/${callId}`, { rate: this.#context.sampleRate, include: "projections", source: "microphone" });
+    this.#socket.binaryType = "arraybuffer";
+    const speaker = new Speaker(this.#context, (delayMs, peak) => this.#handlers.onLevel(callId, "AGENT", sentMs + delayMs, peak));
     this.#socket.onmessage = ({ data }) => {
-      const record = typeof data === "string" ? JSON.parse(data) : {};
-      if (record.type === "CONNECTED") {
+      if (typeof data !== "string") return this.state === "on" && speaker.play(data);
+      const record = JSON.parse(data);
+      if (record.type === "CLEAR") {
+        speaker.clear();
+      } else if (record.type === "CONNECTED") {
         this.state = "on";
         source.connect(capture);
         this.#stream.getTracks()[0].onended = () => this.hangUp();
