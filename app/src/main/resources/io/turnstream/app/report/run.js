@@ -15,7 +15,7 @@ function runFigures(runs) {
   const ifAny = (spread, value) => (spread.values.length ? value : null);
   return el("div.row",
     figure("Estimated cut-offs", runs, ({ figures }) => (figures.pauses ? figures.cutOffs / figures.pauses : null), (share) => percent(share, 1),
-      `${each((f) => whole(f.cutOffs))} of ${counted(runs.at(-1).figures.pauses, "pause")}. A fixed timer of the same wait: ${each((f) => ifAny(f.waits, percent(f.timerCutOffs, f.pauses)) ?? "–")}`),
+      `${each((f) => `${whole(f.cutOffs)} of ${counted(f.pauses, "pause")}`)}. A fixed timer of the same wait: ${each((f) => ifAny(f.waits, percent(f.timerCutOffs, f.pauses)) ?? "–")}`),
     figure("Mean wait", runs, ({ figures }) => ifAny(figures.waits, figures.waits.mean), millis,
       `Median ${each((f) => whole(f.waits.median))} ms; 90% within ${each((f) => whole(f.waits.p90))} ms`),
     figure("Median response delay", runs, ({ figures }) => ifAny(figures.responseDelays, figures.responseDelays.median), seconds,
@@ -30,7 +30,10 @@ function distributions(report) {
   const values = (name) => report.runs.map((run) => run.figures[name].values);
   const inSeconds = (ms) => `${ms / 1000} s`;
   const keys = () => report.runs.length > 1 && el("div.small", report.runs.map((_, index) => runKey(report, index)));
-  const chart = (title, about, name, scale) => card(title, about, histogram(values(name), scale), keys());
+  // What the recording alone decides is drawn once, so that nobody looks for a difference.
+  const chart = (title, about, name, scale) => (report.runs.length > 1 && new Set(values(name).map(String)).size === 1
+    ? card(title, `${about} The same in both runs.`, histogram(values(name).slice(-1), scale))
+    : card(title, about, histogram(values(name), scale), keys()));
   return el("div.row.wide",
     chart("Wait", "Answered turns, by the time from the caller’s last word to TURN_ENDED.", "waits", { step: 200, bins: 16, label: inSeconds, noun: "turn" }),
     chart("Response delay", "Answered turns, by the time from the caller’s last word to the agent’s first.", "responseDelays", { step: 250, bins: 17, label: inSeconds, noun: "turn" }),
@@ -81,12 +84,12 @@ function whatChanged(report) {
   const { comparison: changes, runs: [before, after] } = report;
   const wait = (change, ms) => (ms === null ? el("span.faint", "not ended") : millis(ms - change.speechEndMs));
   const verdict = (change) => {
-    if (change.cutOff !== "UNCHANGED") return el(change.cutOff === "GAINED" ? "span.worse" : "span.better", `Estimated cut-off ${change.cutOff.toLowerCase()}`);
+    if (change.cutOff !== "UNCHANGED") return el(change.cutOff === "GAINED" ? "span.worse" : "span.better", change.cutOff === "GAINED" ? "New estimated cut-off" : "Estimated cut-off avoided");
     if (change.beforeMs === null || change.afterMs === null) return change.afterMs === null ? "No longer ended" : "Newly ended";
     return `${millis(Math.abs(change.afterMs - change.beforeMs))} ${change.afterMs < change.beforeMs ? "earlier" : "later"}`;
   };
   const tally = [
-    ["Estimated cut-offs lost", changes.cutOffsLost, "better"], ["Estimated cut-offs gained", changes.cutOffsGained, "worse"],
+    ["Estimated cut-offs avoided", changes.cutOffsLost, "better"], ["New estimated cut-offs", changes.cutOffsGained, "worse"],
     ["Turns ended earlier", changes.earlier], ["Turns ended later", changes.later], ["Turns ended at the same time", changes.same],
     [`Ended only in ${before.name}`, changes.onlyBefore], [`Ended only in ${after.name}`, changes.onlyAfter],
   ];

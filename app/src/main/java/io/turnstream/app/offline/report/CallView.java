@@ -2,6 +2,7 @@ package io.turnstream.app.offline.report;
 
 import com.fasterxml.jackson.databind.util.RawValue;
 import io.turnstream.app.offline.run.CallResult;
+import io.turnstream.app.offline.run.Origin;
 import io.turnstream.connectors.archive.transcript.TimedWord;
 import io.turnstream.schemas.CallSignal;
 import io.turnstream.schemas.EventJson;
@@ -62,11 +63,16 @@ record CallView(
     long durationMs = runs.stream().mapToLong(run -> run.figures().durationMs()).max().orElse(0);
     return new CallView(
         first.callId(),
-        first.origin().name(),
+        fileName(first.origin()),
         first.origin().startedAtEpochMs(),
         attributes,
         first.warnings(),
         soundtracks.of(first, durationMs, onlyCall),
         runs);
+  }
+
+  /** A report is passed around, so it does not show the folders of the machine that made it. */
+  private static String fileName(Origin origin) {
+    return origin.log() == null ? origin.name().replaceFirst("(?s)^.*[/\\\\]", "") : origin.name();
   }
 }
