@@ -2,9 +2,11 @@ package io.turnstream.app.cli;
 
 import io.turnstream.app.cli.options.AsrOption;
 import io.turnstream.app.cli.options.KafkaOptions;
+import io.turnstream.app.cli.options.Port;
 import io.turnstream.app.cli.options.SettingOptions;
 import io.turnstream.app.cli.terminal.Terminal;
 import io.turnstream.app.common.Cleanups;
+import io.turnstream.app.common.Interrupts;
 import io.turnstream.app.live.PipelineRuntime;
 import io.turnstream.app.live.asr.AsrWorker;
 import io.turnstream.app.live.broker.EmbeddedBroker;
@@ -13,6 +15,7 @@ import io.turnstream.app.live.check.PipelineHealth;
 import io.turnstream.app.live.serve.GatewayPlan;
 import io.turnstream.app.live.serve.GatewayService;
 import io.turnstream.app.live.serve.WebServer;
+import io.turnstream.connectors.gateway.call.Calls;
 import io.turnstream.engine.settings.SettingException;
 import io.turnstream.schemas.Topic;
 import io.turnstream.topology.Pipeline;
@@ -20,6 +23,7 @@ import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.cluster.ClusterWatch;
 import io.turnstream.topology.cluster.Part;
 import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.concurrent.Callable;
@@ -42,7 +46,10 @@ final class ServeCommand implements Callable<Integer> {
       description = "The address that every port but the broker's binds to. Default: 127.0.0.1.")
   private String host = "127.0.0.1";
 
-  @Option(names = "--port", description = "The HTTP port; 0 for any. Default: 8080.")
+  @Option(
+      names = "--port",
+      converter = Port.class,
+      description = "The HTTP port; 0 for any. Default: 8080.")
   private int port = 8080;
 
   @Option(
@@ -53,6 +60,7 @@ final class ServeCommand implements Callable<Integer> {
 
   @Option(
       names = "--broker-port",
+      converter = Port.class,
       paramLabel = "PORT",
       description = "The embedded broker's port, on loopback; 0 for any. Default: 9092.")
   private int brokerPort = EmbeddedBroker.DEFAULT_PORT;
@@ -74,8 +82,15 @@ final class ServeCommand implements Callable<Integer> {
       throw new SettingException(
           "--only gateway needs --bootstrap-servers, where the topology runs");
     }
+    if (dataDir != null && Files.exists(dataDir) && !Files.isDirectory(dataDir)) {
+      throw new SettingException("--data-dir must name a folder, and " + dataDir + " is a file");
+    }
+    String servers = requested.kafka().get(Deployment.BOOTSTRAP_SERVERS);
     GatewayPlan plan = only == Part.TOPOLOGY ? null : GatewayPlan.of(requested.settings(), host);
     try (WebServer web = new WebServer(host, port, requested.settings())) {
+      if (servers != null) {
+        terminal.say("Connecting to Kafka at " + servers + "...");
+      }
       if (plan != null && only == Part.GATEWAY) {
         serveGateway(plan, requested, web);
       } else {
@@ -94,6 +109,7 @@ final class ServeCommand implements Callable<Integer> {
           cleanups.add(new DeploymentCheck(deployment, Part.of(only)).beforeServing());
       cleanups.add(new AsrWorker(deployment));
       GatewayService service = cleanups.add(new GatewayService(plan, deployment, web));
+      cleanups.add(() -> offerToSkipDrain(service));
       web.reportOn(() -> true, () -> cluster.trouble().or(service.gateway()::trouble));
       announce(deployment, web, service);
       stopped.join();
@@ -110,6 +126,9 @@ final class ServeCommand implements Callable<Integer> {
           plan == null
               ? null
               : runtime.closeFirst(new GatewayService(plan, runtime.deployment(), web));
+      if (service != null) {
+        runtime.closeFirst(() -> offerToSkipDrain(service));
+      }
       PipelineHealth health =
           new PipelineHealth(runtime::clusterTrouble, pipeline::trouble, System::nanoTime);
       web.reportOn(
@@ -125,6 +144,14 @@ final class ServeCommand implements Callable<Integer> {
       pipeline.running().join();
       announce(runtime.deployment(), web, service);
       pipeline.stopped().join();
+    }
+  }
+
+  private void offerToSkipDrain(GatewayService service) {
+    Calls calls = service.gateway().calls();
+    if (calls.count() > 0) {
+      Interrupts.handleWith(calls::cancelAll);
+      terminal.say("Stopping once the open calls have ended. Ctrl-C now cancels them.");
     }
   }
 

@@ -59,6 +59,8 @@ final class TailCommand implements Callable<Integer> {
       deployment = deployment.withKafka(Deployment.BOOTSTRAP_SERVERS, embedded);
     }
     TopicReader.From from = fromBeginning ? TopicReader.From.BEGINNING : TopicReader.From.NOW;
+    terminal.say(
+        "Connecting to Kafka at " + deployment.kafka().get(Deployment.BOOTSTRAP_SERVERS) + "...");
     try (TopicReader reader =
         new TopicReader(deployment, topics.isEmpty() ? USUAL : topics, from)) {
       terminal.say("Reading from " + deployment.kafka().get(Deployment.BOOTSTRAP_SERVERS));

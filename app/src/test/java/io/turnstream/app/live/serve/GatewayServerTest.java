@@ -92,6 +92,18 @@ class GatewayServerTest implements InputSink {
         .hasMessageNotContaining("not~base64");
   }
 
+  @ParameterizedTest
+  @CsvSource({
+    "--port=99999, is not a port",
+    "--broker-port=-1, is not a port",
+    "--data-dir=pom.xml, is a file"
+  })
+  void aWrongPortOrFolderIsAMistakeOfUse(String option, String reason) {
+    CliRun run = CliRun.of("serve", option);
+    assertThat(run.status()).isEqualTo(2);
+    assertThat(run.err()).contains(reason);
+  }
+
   @Test
   void aGatewayAloneNeedsABroker() {
     CliRun run = CliRun.of("serve", "--port=0", "--only=gateway");
