@@ -23,10 +23,26 @@
         <include>NOTICE</include>
         <include>README.md</include>
         <include>docs/**</include>
-        <include>examples/*</include>
+        <include>examples/**</include>
+        <include>clients/python/pyproject.toml</include>
+        <include>clients/python/README.md</include>
+        <include>clients/python/src/**</include>
         <include>schemas/avsc/**</include>
         <include>models/cards/*</include>
       </includes>
+      <excludes>
+        <exclude>examples/talk/run</exclude>
+        <exclude>**/.venv/**</exclude>
+        <exclude>**/__pycache__/**</exclude>
+      </excludes>
+    </fileSet>
+    <fileSet>
+      <directory>../examples/talk</directory>
+      <outputDirectory>examples/talk</outputDirectory>
+      <includes>
+        <include>run</include>
+      </includes>
+      <fileMode>0755</fileMode>
     </fileSet>
   </fileSets>
   <dependencySets>
