@@ -24,6 +24,10 @@ PATIENCE_S = 90
 
 # The page's microphone plays each recording when the test asks, and what the page plays is counted.
 PAGE_SCRIPT = """
+    // A low rate and few redraws leave the processor to the server.
+    window.AudioContext = class extends AudioContext { constructor() { super({ sampleRate: 16000 }); } };
+    window.requestAnimationFrame = (draw) => setTimeout(draw, 500);
+    window.cancelAnimationFrame = clearTimeout;
     const room = new AudioContext();
     const microphone = room.createMediaStreamDestination();
     const hum = new ConstantSourceNode(room, { offset: 0 });
@@ -88,6 +92,7 @@ def test_a_visitor_interrupts_the_bot_and_dictates_a_number(python, tmp_path):
         "turn.watchdog.ms=0",
         "transcripts=on",
     ]
+    patient += ["projections=false", "topic.partitions=1"]
     patient += ["interruption.false.ms=0", "caller.idle.ms=0", "media.timeout.ms=60000", "models.timeout.ms=60000"]
     command = [
         python,
@@ -99,6 +104,7 @@ def test_a_visitor_interrupts_the_bot_and_dictates_a_number(python, tmp_path):
         *(f"--set={each}" for each in patient),
     ]
     command += [] if EXAMPLE is UNPACKED else ["--launcher", LAUNCHER]
+    environment["JAVA_OPTS"] = "-XX:TieredStopAtLevel=1"
     recordings = [part for name, text in SAID.items() for part in (tmp_path / f"{name}.wav", text)]
     subprocess.run([python, "-B", "-c", RECORD, *recordings], cwd=EXAMPLE, env=environment, check=True)
 

@@ -27,6 +27,17 @@ SETTINGS = {
 }
 
 
+async def keep_answering(address: str, dialogue: Dialogue, voice: Voice) -> None:
+    """A server that has only just started can be too busy for the first try."""
+    for tries_left in reversed(range(5)):
+        try:
+            await bot.answer(address, dialogue, voice)
+        except TurnstreamError:
+            if not tries_left:
+                raise
+            await asyncio.sleep(1)
+
+
 async def run(command: list[str], dialogue: Dialogue, voice: Voice) -> int:
     """Returns the exit status of `serve`, which is stopped whatever happens here."""
     serve = await asyncio.create_subprocess_exec(*command, stderr=asyncio.subprocess.PIPE, env=SETTINGS | os.environ)
@@ -44,7 +55,7 @@ async def run(command: list[str], dialogue: Dialogue, voice: Voice) -> int:
             print(text := line.decode(errors="replace"), end="", file=sys.stderr)
             if not answering and (ready := re.match(r"Ready\..* HTTP is at (\S+)", text)):
                 address = ready[1].replace("//0.0.0.0:", "//127.0.0.1:")
-                answering = asyncio.create_task(bot.answer(address, dialogue, voice))
+                answering = asyncio.create_task(keep_answering(address, dialogue, voice))
                 answering.add_done_callback(lambda _: stop())
                 sign_in = "/?token=TOKEN" if "TURNSTREAM_GATEWAY_TOKEN" in os.environ else ""
                 print(f'\nOpen {address}{sign_in} and press "Talk into the microphone".\n', file=sys.stderr)
