@@ -8,7 +8,7 @@ import uuid
 from contextlib import suppress
 
 import turnstream as ts
-from dialogue import GOODBYE, GREETING, STILL_THERE, Dialogue, Line, Message, language_model, scripted
+from dialogue import GOODBYE, GREETING, SCRIPT, STILL_THERE, Dialogue, Line, Message, language_model, scripted
 from voice import Voice, sentences
 
 log = logging.getLogger("bot")
@@ -142,8 +142,10 @@ def load(parser: argparse.ArgumentParser, given: argparse.Namespace) -> tuple[Di
         voice = Voice(given.voice)
     except (ValueError, OSError) as error:
         parser.error(str(error))
-    for sentence in sentences(GREETING.text):
-        voice.speak(sentence)
+    # What is made now cannot fall behind in a call.
+    for line in SCRIPT if dialogue is scripted else (GREETING,):
+        for sentence in sentences(line.text):
+            voice.speak(sentence)
     return dialogue, voice
 
 

@@ -46,6 +46,7 @@ STORY = Line(
     "One winter the goose caught a cold, and the keeper had to stand on the rocks and do the honking himself. "
     "He turned out to be so good at it that the goose retired. The end."
 )
+SCRIPT = (GREETING, STORY, ASK_NUMBER)
 DIGITS = {
     word: str(digit)
     for digit, word in enumerate(re.findall(r"\w+", "zero one two three four five six seven eight nine"))

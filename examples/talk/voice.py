@@ -1,14 +1,16 @@
 """The bot's voice: Piper, on the CPU."""
 
 import functools
+import json
 import os
 import re
 from pathlib import Path
 
 os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # ONNX Runtime reads this as it is imported.
 
+import onnxruntime
 from huggingface_hub import hf_hub_download
-from piper import PiperVoice
+from piper import PiperConfig, PiperVoice
 
 REPOSITORY = "rhasspy/piper-voices"
 NAME = re.compile(r"(([a-z]+)_[A-Z]+)-(\w+)-(x_low|low|medium|high)")
@@ -18,7 +20,13 @@ PAUSE_S = 0.15
 class Voice:
     def __init__(self, name: str) -> None:
         """Takes a voice's name, which is downloaded once, or the path of its .onnx file."""
-        self._piper = PiperVoice.load(name if Path(name).is_file() else download(name))
+        model = name if Path(name).is_file() else download(name)
+        config = PiperConfig.from_dict(json.loads(Path(f"{model}.json").read_bytes()))
+        # By default the runtime spins on every core, and starves the recogniser.
+        options = onnxruntime.SessionOptions()
+        options.intra_op_num_threads = max(1, (os.cpu_count() or 1) // 2)
+        options.add_session_config_entry("session.intra_op.allow_spinning", "0")
+        self._piper = PiperVoice(onnxruntime.InferenceSession(model, options, ["CPUExecutionProvider"]), config)
         self.rate: int = self._piper.config.sample_rate
         # A draft's first sentence is made ahead of time, and a script repeats itself.
         self.speak = functools.lru_cache(maxsize=64)(self._speak)

@@ -7,6 +7,7 @@ import io.turnstream.app.cli.options.SettingOptions;
 import io.turnstream.app.cli.terminal.Terminal;
 import io.turnstream.app.common.Cleanups;
 import io.turnstream.app.common.Interrupts;
+import io.turnstream.app.config.GatewaySettings;
 import io.turnstream.app.live.PipelineRuntime;
 import io.turnstream.app.live.asr.AsrWorker;
 import io.turnstream.app.live.broker.EmbeddedBroker;
@@ -109,7 +110,7 @@ final class ServeCommand implements Callable<Integer> {
           cleanups.add(new DeploymentCheck(deployment, Part.of(only)).beforeServing());
       cleanups.add(new AsrWorker(deployment));
       GatewayService service = cleanups.add(new GatewayService(plan, deployment, web));
-      cleanups.add(() -> offerToSkipDrain(service));
+      cleanups.add(() -> offerToSkipDrain(plan, service));
       web.reportOn(() -> true, () -> cluster.trouble().or(service.gateway()::trouble));
       announce(deployment, web, service);
       stopped.join();
@@ -126,8 +127,8 @@ final class ServeCommand implements Callable<Integer> {
           plan == null
               ? null
               : runtime.closeFirst(new GatewayService(plan, runtime.deployment(), web));
-      if (service != null) {
-        runtime.closeFirst(() -> offerToSkipDrain(service));
+      if (plan != null && service != null) {
+        runtime.closeFirst(() -> offerToSkipDrain(plan, service));
       }
       PipelineHealth health =
           new PipelineHealth(runtime::clusterTrouble, pipeline::trouble, System::nanoTime);
@@ -147,9 +148,9 @@ final class ServeCommand implements Callable<Integer> {
     }
   }
 
-  private void offerToSkipDrain(GatewayService service) {
+  private void offerToSkipDrain(GatewayPlan plan, GatewayService service) {
     Calls calls = service.gateway().calls();
-    if (calls.count() > 0) {
+    if (calls.count() > 0 && plan.settings().get(GatewaySettings.DRAIN_MS) > 0) {
       Interrupts.handleWith(calls::cancelAll);
       terminal.say("Stopping once the open calls have ended. Ctrl-C now cancels them.");
     }
