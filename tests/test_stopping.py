@@ -20,7 +20,7 @@ def test_a_second_ctrl_c_cuts_the_drain_short(serve):
         try:
             assert any(f"Connecting to Kafka at {serve.kafka}" in line for line in gateway.stderr)
             address = next(line for line in gateway.stderr if line.startswith("Ready")).split()[-1]
-            with connect(f"{address.replace('http', 'ws')}/calls/cut-short?channels=0") as call:
+            with connect(f"{address.replace('http', 'ws')}/calls/cut-short?channels=0", open_timeout=60) as call:
                 call.recv(60)
                 gateway.send_signal(signal.SIGINT)
                 assert any("Ctrl-C now cancels" in line for line in gateway.stderr)
