@@ -158,7 +158,7 @@ class TwoInstancesTest {
     byte[] dictated = sample.slice(0, 11_500, 5_000);
     send(moved, dictated);
     moved.say("{'type':'transcript','text':'%s','startMs':1100,'endMs':6000}", CARD_IN_WORDS);
-    send(moved, silence(5_000));
+    send(moved, silence(2_000));
     await().atMost(Duration.ofMinutes(3)).until(() -> turnsByExpectation(again).size() == 2);
     byte[] readBack = sample.slice(1, 400, 1_500);
     again.say("{'type':'say','text':'That was %s'}", CARD);
