@@ -92,7 +92,7 @@ def test_a_visitor_interrupts_the_bot_and_dictates_a_number(python, tmp_path):
         "turn.watchdog.ms=0",
         "transcripts=on",
     ]
-    patient += ["projections=false", "topic.partitions=1"]
+    patient += ["projections=false", "topic.partitions=1", "turn.hold.wait.ms=30000"]
     patient += ["interruption.false.ms=0", "caller.idle.ms=0", "media.timeout.ms=60000", "models.timeout.ms=60000"]
     command = [
         python,
