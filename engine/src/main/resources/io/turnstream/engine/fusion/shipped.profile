@@ -86,10 +86,10 @@
       },
       "shape": 1.758,
       "price": {
-        "ofOneSecond": 0.28,
+        "ofOneSecond": 0.29,
         "power": 1.5
       },
-      "doubt": 0.6
+      "doubt": 0.68
     }
   }
 }

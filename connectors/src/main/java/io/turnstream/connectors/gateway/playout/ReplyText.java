@@ -119,7 +119,7 @@ final class ReplyText {
   }
 
   private static long letters(MatchResult word) {
-    return 1
+    return 1L
         + word.group()
             .codePoints()
             .map(
