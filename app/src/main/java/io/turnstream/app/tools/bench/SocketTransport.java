@@ -11,7 +11,6 @@ import java.nio.ByteBuffer;
 import java.time.Duration;
 import java.util.IdentityHashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -29,7 +28,7 @@ final class SocketTransport implements Transport {
 
   private final HttpClient client =
       HttpClient.newBuilder().proxy(HttpClient.Builder.NO_PROXY).executor(Runnable::run).build();
-  private final Map<EncodedCall, SocketScript> scripts = new IdentityHashMap<>();
+  private final IdentityHashMap<EncodedCall, SocketScript> scripts = new IdentityHashMap<>();
   private final Set<Socket> open = ConcurrentHashMap.newKeySet();
   private final CompletableFuture<Void> failure = new CompletableFuture<>();
   private final AtomicLong packets = new AtomicLong();
