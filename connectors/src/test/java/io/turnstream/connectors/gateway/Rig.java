@@ -33,6 +33,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Base64;
+import java.util.Collections;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -167,7 +168,7 @@ final class Rig implements InputSink, ClaimLog, AutoCloseable {
         .pollInterval(Duration.ofMillis(1))
         .atMost(Duration.ofMinutes(1))
         .until(() -> gateway.load().bufferedBytes() == 0);
-    return written.getOrDefault(callId, List.of());
+    return List.copyOf(written.getOrDefault(callId, List.of()));
   }
 
   Set<String> callIds() {
@@ -236,7 +237,9 @@ final class Rig implements InputSink, ClaimLog, AutoCloseable {
 
   @Override
   public CompletableFuture<Void> write(String callId, CallInput input) {
-    written.computeIfAbsent(callId, id -> new ArrayList<>()).add(input);
+    written
+        .computeIfAbsent(callId, id -> Collections.synchronizedList(new ArrayList<>()))
+        .add(input);
     return kafka;
   }
 

@@ -24,7 +24,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
-import java.util.ConcurrentModificationException;
 import java.util.List;
 import java.util.Map;
 import java.util.Random;
@@ -362,12 +361,7 @@ class SiprecTest {
   }
 
   private List<Integer> frames(Party party) {
-    return await()
-        .pollInSameThread()
-        .pollDelay(Duration.ZERO)
-        .ignoreException(ConcurrentModificationException.class)
-        .until(() -> rig.chunks("call", party), chunks -> true)
-        .stream()
+    return rig.chunks("call", party).stream()
         .map(chunk -> Byte.toUnsignedInt(chunk.getData().get(0)))
         .toList();
   }
@@ -380,13 +374,8 @@ class SiprecTest {
     return rig.records("call", CallInput::getStart).get(0).getAttributes();
   }
 
-  /** The rig's lists may be read while the server adds to them. */
   private static void until(Callable<Boolean> condition) {
-    await()
-        .ignoreException(ConcurrentModificationException.class)
-        .pollInterval(Duration.ofMillis(5))
-        .atMost(Duration.ofMinutes(1))
-        .until(condition);
+    await().pollInterval(Duration.ofMillis(5)).atMost(Duration.ofMinutes(1)).until(condition);
   }
 
   private static List<String> threads() {
