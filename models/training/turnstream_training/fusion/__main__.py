@@ -37,7 +37,7 @@ CASES = {
     "TEXT_AND_PROJECTION": Case(
         ("STRETCH_LENGTH", "TALKATIVE", "TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE"),
         CHOSEN,
-        price=0.29,
+        price=0.3,
         doubt=DOUBT,
     ),
 }

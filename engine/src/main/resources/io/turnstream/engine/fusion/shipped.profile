@@ -86,10 +86,10 @@
       },
       "shape": 1.758,
       "price": {
-        "ofOneSecond": 0.29,
+        "ofOneSecond": 0.3,
         "power": 1.5
       },
-      "doubt": 0.68
+      "doubt": 0.75
     }
   }
 }

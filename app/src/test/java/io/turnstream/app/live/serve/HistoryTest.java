@@ -18,7 +18,6 @@ import io.turnstream.schemas.TurnEventType;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.RecordCodec;
 import io.turnstream.topology.client.Topics;
-import java.io.IOException;
 import java.net.URI;
 import java.net.URLEncoder;
 import java.net.http.HttpRequest;
@@ -54,7 +53,7 @@ class HistoryTest {
   private String url;
 
   @BeforeAll
-  void writeCallsAndStart() throws IOException {
+  void writeCallsAndStart() throws Exception {
     Topics.createMissing(deployment);
     producer =
         new KafkaProducer<>(
@@ -79,9 +78,11 @@ class HistoryTest {
       write("c" + i, 0, signal("c" + i, SignalType.CALL_STARTED, 0));
       write("c" + i, 1, signal("c" + i, SignalType.CALL_ENDED, 10));
     }
-    producer.send(
-        new ProducerRecord<>(
-            deployment.topic(Topic.CALL_SIGNALS), ODD_ID.getBytes(UTF_8), new byte[] {1, 2}));
+    producer
+        .send(
+            new ProducerRecord<>(
+                deployment.topic(Topic.CALL_SIGNALS), ODD_ID.getBytes(UTF_8), new byte[] {1, 2}))
+        .get();
     producer.close();
     WebServer web = cleanups.add(new WebServer("127.0.0.1", 0, deployment.settings()));
     cleanups.add(
