@@ -33,7 +33,7 @@ CASES = {
     "NEITHER": Case(("STRETCH_LENGTH",), CHOSEN, price=1),
     "PROJECTION": Case(("STRETCH_LENGTH", "PROJECTION"), CHOSEN, price=0.9),
     # This is mostly another language than English, in which the text model has seen no real conversation.
-    "TEXT": Case(("TALKATIVE", "TEXT_IF_BRIEF"), {**CHOSEN, "TEXT_IF_BRIEF": 1}, price=0.3, power=3, doubt=0.3),
+    "TEXT": Case(("TEXT_IF_BRIEF",), {**CHOSEN, "TEXT_IF_BRIEF": 1}, price=0.19, power=3, doubt=0.3),
     "TEXT_AND_PROJECTION": Case(
         ("STRETCH_LENGTH", "TALKATIVE", "TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE"),
         CHOSEN,

@@ -46,9 +46,8 @@
     },
     "TEXT": {
       "end": {
-        "BIAS": 0.77,
-        "CALLER_END_RATE": 0.523,
-        "TALKATIVE": -1.229,
+        "BIAS": 0.088,
+        "CALLER_END_RATE": 0.762,
         "TEXT_IF_BRIEF": 1,
         "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
@@ -61,7 +60,7 @@
       },
       "shape": 1.758,
       "price": {
-        "ofOneSecond": 0.3,
+        "ofOneSecond": 0.19,
         "power": 3
       },
       "doubt": 0.3
