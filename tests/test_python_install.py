@@ -16,7 +16,7 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if not name.sta
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 
 pytestmark = pytest.mark.skipif(
-    not os.environ.get("TURNSTREAM_TEST_DOWNLOAD"), reason="set TURNSTREAM_TEST_DOWNLOAD to let pip fetch packages"
+    not os.environ.get("DOWNLOAD_MODELS"), reason="set DOWNLOAD_MODELS to let pip fetch packages"
 )
 
 

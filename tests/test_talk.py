@@ -69,8 +69,8 @@ SAID = {
 @pytest.fixture(scope="module")
 def python(tmp_path_factory):
     """The interpreter of an environment that has only the wheel and the bot's requirements."""
-    if not os.environ.get("TURNSTREAM_TEST_DOWNLOAD"):
-        pytest.skip("set TURNSTREAM_TEST_DOWNLOAD to fetch Piper, a voice and Whisper")
+    if not os.environ.get("DOWNLOAD_MODELS"):
+        pytest.skip("set DOWNLOAD_MODELS to fetch Piper, a voice and Whisper")
     folder = tmp_path_factory.mktemp("talk")
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
     subprocess.run([*pip, "wheel", "--no-deps", "--wheel-dir", folder, EXAMPLE / "../../clients/python"], check=True)

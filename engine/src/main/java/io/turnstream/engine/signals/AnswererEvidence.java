@@ -22,7 +22,7 @@ record AnswererEvidence(
   private static final double TIMING_LOG_ODDS = 1.5;
 
   /** A beep corrects a recording that was taken for a person, and nothing corrects the reverse. */
-  private static final double BENEFIT_OF_DOUBT = 1;
+  private static final double BENEFIT_OF_DOUBT = 0.5;
 
   /** Returns the log-odds that it is a recording. */
   double machine() {

@@ -27,7 +27,7 @@ public final class AnsweringMachineDetector {
   private static final int MONOLOGUE_MS = 15_000;
 
   /** How sure the words must be for a verdict in mid-speech, or to overturn an earlier one. */
-  private static final double SURE_LOG_ODDS = 2.5;
+  private static final double SURE_LOG_ODDS = 3;
 
   private static final double SURE_KIND = 0.85;
   private static final int FEWEST_SURE_WORDS = 4;

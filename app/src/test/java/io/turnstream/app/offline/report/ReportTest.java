@@ -40,7 +40,7 @@ class ReportTest {
 
     assertThat(folder.resolve("report.html")).content().doesNotContain("<img", "<script>document");
     assertThat(shown(""))
-        .contains("patient has 1 fewer estimated cut-off", "Estimated cut-off lost")
+        .contains("patient has 1 fewer estimated cut-off", "Estimated cut-off avoided")
         .contains("“patient” was made without turn.hear.reply=false", "&lt;/script&gt;")
         .doesNotContain("<img", "“quick”");
     assertThat(shown("#call=" + URLEncoder.encode(SCRIPT, UTF_8)))
