@@ -84,6 +84,6 @@ def test_held_out_calls_are_never_drawn(tmp_path: Path) -> None:
         )
 
     others = {name.partition("/")[0] for name in SHARES} - {"primock", "switchboard-train"}
-    words = {word for example in training_examples(tmp_path, 1000, Random(0), others) for word in example.words}
+    words = {word for example in training_examples(tmp_path, SHARES, 1000, Random(0), others) for word in example.words}
     assert "trainable" in words
     assert "heldout" not in words

@@ -160,7 +160,7 @@ class KeysAndGreetingsTest {
     }
     System.out.printf(
         "numbers ended at most %d ms after their last digit's transcript%n", slowestMs);
-    assertThat(slowestMs).isLessThanOrEqualTo(700);
+    assertThat(slowestMs).isLessThanOrEqualTo(400);
   }
 
   private static float[] tone(String name) {

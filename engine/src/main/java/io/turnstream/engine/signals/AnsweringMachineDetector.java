@@ -30,6 +30,7 @@ public final class AnsweringMachineDetector {
   private static final double SURE_LOG_ODDS = 3;
 
   private static final double SURE_KIND = 0.85;
+  private static final double LIKELY_PERSON = 0.8;
   private static final int FEWEST_SURE_WORDS = 4;
   private static final int RESPONDS_WITHIN_MS = 1_500;
   private static final int TALKED_THROUGH_MS = 1_500;
@@ -208,7 +209,7 @@ public final class AnsweringMachineDetector {
         || (machineOnLine() && !byWords && wordsSuggest != null && evidence.machine() > 0)) {
       decideByWords(call, evidence.kindOfMachine());
     } else if (machineOnLine()
-        && evidence.chance(Answerer.HUMAN) >= SURE_KIND
+        && evidence.chance(Answerer.HUMAN) >= LIKELY_PERSON
         && evidence.machine() < 0) {
       decide(call, Answerer.HUMAN, AnswerStage.HUMAN_ARRIVED, Reason.WORDS, shownWords());
     }
