@@ -55,7 +55,7 @@ class ChangingClusterTest {
               CallStart.newBuilder().setSettings(Map.of("media.timeout.ms", "600000")).build()));
       write(rig, away, "whole", CallInputs.advance(100));
       try (SocketCalls calls = new SocketCalls(serve, "socket-", 1)) {
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         for (int partition = 0; partition < Rig.PARTITIONS; partition++) {
           write(rig, partition, "socket-0", KEY);
           write(rig, partition, "whole", KEY);
@@ -112,7 +112,7 @@ class ChangingClusterTest {
       Instance serve =
           rig.start(Launch.LIGHT.with("kafka.metadata.max.age.ms", 1_000)).awaitReady();
       try (SocketCalls calls = new SocketCalls(serve, "early-", 2)) {
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         Map<String, NewPartitions> more = new HashMap<>();
         Stream.of(Topic.values())
             .forEach(topic -> more.put(rig.deployment().topic(topic), NewPartitions.increaseTo(7)));
@@ -145,7 +145,7 @@ class ChangingClusterTest {
         serve.awaitThat(
             "drops the dead letter",
             () -> serve.metric("turnstream_dropped_records_total{topic=\"DEAD_LETTERS\"}") == 1);
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         assertThat(serve.isReady()).isTrue();
 
         delete(rig, Topic.TURN_EVENTS);
@@ -153,7 +153,7 @@ class ChangingClusterTest {
 
         Topics.createMissing(rig.deployment());
         serve.awaitReady();
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         assertRunToTheirEnds(rig, calls);
       }
     }
@@ -189,12 +189,12 @@ class ChangingClusterTest {
     try (Rig rig = new Rig("deleted-changelog", folder, false)) {
       Instance serve = rig.start(Launch.LIGHT).awaitReady();
       try (SocketCalls calls = new SocketCalls(serve, "socket-", 2)) {
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         rig.admin().deleteTopics(List.of(rig.deployment().changelogTopic())).all().get();
         awaitUnready(serve, "changelog does not exist");
         Topics.createMissing(
             rig.deployment(), List.of(Topics.changelog(rig.deployment(), Rig.PARTITIONS)));
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         assertRunToTheirEnds(rig, calls);
       }
     }
@@ -247,16 +247,6 @@ class ChangingClusterTest {
     assertThat(instance.isReady()).isFalse();
     assertThat(instance.get("/health/live").statusCode()).isEqualTo(200);
     assertThat(instance.log()).contains("kafka-topics.sh --create");
-  }
-
-  private static void awaitProgress(Rig rig, SocketCalls calls) {
-    long sentMs = calls.playedMs();
-    Patience.until(
-        "every call goes on",
-        () ->
-            calls.ids().stream()
-                .allMatch(
-                    id -> rig.collector().of(id).stream().anyMatch(each -> each.atMs() > sentMs)));
   }
 
   private static void assertRunToTheirEnds(Rig rig, SocketCalls calls) throws Exception {

@@ -111,4 +111,14 @@ final class SocketCalls implements AutoCloseable {
     clock.shutdownNow();
     sockets.values().forEach(WebSocket::abort);
   }
+
+  /** Waits until every call has had an output for audio that is sent from now on. */
+  void awaitProgress(Collector collector) {
+    long sentMs = playedMs();
+    Patience.until(
+        "every call goes on",
+        () ->
+            ids().stream()
+                .allMatch(id -> collector.of(id).stream().anyMatch(each -> each.atMs() > sentMs)));
+  }
 }

@@ -43,7 +43,7 @@ class UpgradeTest {
           stop(rig, calls, leaving);
           Instance upgraded = rig.start(Launch.PATIENT).awaitReady();
           upgraded.awaitThat("has partitions", () -> !rig.partitionsOf(upgraded).isEmpty());
-          awaitProgress(rig, calls);
+          calls.awaitProgress(rig.collector());
         }
         assertRunToTheirEnds(rig, calls);
         for (String id : calls.ids()) {
@@ -76,7 +76,7 @@ class UpgradeTest {
       Instance gateway = rig.start(released.asGateway());
       Instance upgraded = rig.start(Launch.PATIENT).awaitReady();
       try (SocketCalls calls = new SocketCalls(gateway.awaitReady(), Rig.CALLS)) {
-        awaitProgress(rig, calls);
+        calls.awaitProgress(rig.collector());
         Instance old = rig.start(released).awaitReady();
         stop(rig, calls, upgraded);
         rig.start(Launch.PATIENT).awaitReady();
@@ -93,17 +93,7 @@ class UpgradeTest {
     assertThat(instance.log())
         .as("the log of %s", instance)
         .doesNotContain("A stream thread failed");
-    awaitProgress(rig, calls);
-  }
-
-  private static void awaitProgress(Rig rig, SocketCalls calls) {
-    long sentMs = calls.playedMs();
-    Patience.until(
-        "every call goes on",
-        () ->
-            calls.ids().stream()
-                .allMatch(
-                    id -> rig.collector().of(id).stream().anyMatch(each -> each.atMs() > sentMs)));
+    calls.awaitProgress(rig.collector());
   }
 
   private static void assertRunToTheirEnds(Rig rig, SocketCalls calls) throws Exception {
