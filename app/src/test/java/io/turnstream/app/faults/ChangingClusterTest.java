@@ -127,7 +127,7 @@ class ChangingClusterTest {
         }
         assertRunToTheirEnds(rig, calls);
         try (SocketCalls later = new SocketCalls(serve, "later-", 3)) {
-          awaitProgress(rig, later);
+          later.awaitProgress(rig.collector());
           assertRunToTheirEnds(rig, later);
         }
         assertThat(serve.metric("turnstream_stray_records_total")).isEqualTo(2);
@@ -178,7 +178,7 @@ class ChangingClusterTest {
       }
       serve.awaitReady();
       try (SocketCalls later = new SocketCalls(serve, "later-", 2)) {
-        awaitProgress(rig, later);
+        later.awaitProgress(rig.collector());
         assertRunToTheirEnds(rig, later);
       }
     }
