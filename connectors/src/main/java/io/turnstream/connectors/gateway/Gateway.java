@@ -16,18 +16,20 @@ import io.turnstream.connectors.gateway.wire.Refusal;
 import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.IntSupplier;
 import java.util.function.LongSupplier;
-import java.util.stream.IntStream;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
 /** The calls and connections of one instance, apart from the sockets that they arrive on. */
 public final class Gateway implements AutoCloseable {
-  private static final int TICK_MS = 5;
+  private static final int PLAYOUT_TICK_MS = 5;
+  private static final int TICK_MS = 20;
   private static final int HOUSEKEEPING_MS = 50;
   private static final int REVIEW_MS = 500;
   private static final int PACERS = Math.max(1, Runtime.getRuntime().availableProcessors() / 2);
@@ -49,7 +51,10 @@ public final class Gateway implements AutoCloseable {
   private final AtomicLong refusals = new AtomicLong();
   private final AtomicLong faults = new AtomicLong();
   private final ScheduledExecutorService ticker =
-      Executors.newScheduledThreadPool(PACERS + 1, task -> new Thread(task, "turnstream-gateway"));
+      new ScheduledThreadPoolExecutor(
+          PACERS + 1,
+          task -> new Thread(task, "turnstream-gateway"),
+          new ThreadPoolExecutor.DiscardPolicy());
   private long reviewedMs;
   private boolean refusing;
 
@@ -79,23 +84,32 @@ public final class Gateway implements AutoCloseable {
    * Starts the threads that pace audio, and one that keeps other deadlines and so cannot delay it.
    */
   public void start() {
-    IntStream.range(0, PACERS).forEach(share -> every(TICK_MS, () -> calls.tick(share, PACERS)));
-    every(HOUSEKEEPING_MS, this::keepHouse);
+    for (int i = 0; i < PACERS; i++) {
+      int share = i;
+      repeat(0, () -> calls.tick(share, PACERS) ? PLAYOUT_TICK_MS : TICK_MS);
+    }
+    repeat(
+        0,
+        () -> {
+          keepHouse();
+          return HOUSEKEEPING_MS;
+        });
   }
 
+  /** Runs a task after a delay, and again after each delay that it returns. */
   @SuppressWarnings("FutureReturnValueIgnored") // The task reports its own failures.
-  private void every(int periodMs, Runnable task) {
-    ticker.scheduleWithFixedDelay(
+  private void repeat(int delayMs, IntSupplier task) {
+    Runnable step =
         () -> {
+          int nextMs = TICK_MS;
           try {
-            task.run();
+            nextMs = task.getAsInt();
           } catch (RuntimeException e) {
             LOG.error("The gateway's timer failed", e);
           }
-        },
-        0,
-        periodMs,
-        TimeUnit.MILLISECONDS);
+          repeat(nextMs, task);
+        };
+    ticker.schedule(step, delayMs, TimeUnit.MILLISECONDS);
   }
 
   public Claims claims() {

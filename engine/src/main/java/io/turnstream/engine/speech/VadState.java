@@ -26,11 +26,27 @@ public final class VadState {
   /** About -66 dBFS: no more than the noise of G.711 itself, and not worth the model's time. */
   private static final float SILENT_PEAK = 16 / 32768f;
 
+  /**
+   * -50 dBFS. Louder noise can hide speech that barely adds to it, so the model hears all of that.
+   */
+  private static final double LOUDEST_SKIPPED_POWER = 1e-5;
+
+  /** A frame within 5 dB of the noise that the model has been hearing is more of that noise. */
+  private static final double NOISE_MARGIN = 3;
+
+  private static final int NOISE_FRAMES = 8;
   private static final int MAX_FILTER_MEMORY = 4_096;
 
   private float[] state = new float[0];
   private float[] context = new float[0];
   private int quietMs;
+
+  /** How many frames in a row have held no speech, up to NOISE_FRAMES, and their usual power. */
+  private int noiseFrames;
+
+  private double noisePower;
+  private double power;
+  private boolean onlyNoise;
   private final Map<String, float[]> filterMemory = new HashMap<>();
 
   /** Returns the frame that ends at a time, at one of the two rates that VAD takes. */
@@ -42,9 +58,12 @@ public final class VadState {
 
   /**
    * Takes the track's next frame, or null if no audio came for it. Returns the model's input, or
-   * null if the frame is plainly silent. Either way, {@link #takeResult} must follow.
+   * null if the frame is plainly silence or line noise. Either way, {@link #takeResult} must
+   * follow.
    */
   public VoiceDetector.@Nullable Frame prepare(@Nullable Clip frame) {
+    onlyNoise = false;
+    power = 0;
     if (frame == null) {
       context = new float[0];
       return null;
@@ -54,9 +73,13 @@ public final class VadState {
     float[] samples = Arrays.copyOf(context, lead + fresh.length);
     System.arraycopy(fresh, 0, samples, lead, fresh.length);
     context = Arrays.copyOfRange(fresh, fresh.length - lead, fresh.length);
+    power = Dsp.dot(fresh, 0, fresh, 0, fresh.length) / fresh.length;
     for (float sample : samples) {
       if (Math.abs(sample) > SILENT_PEAK) {
-        return new VoiceDetector.Frame(frame.rate(), samples, state);
+        onlyNoise =
+            noiseFrames == NOISE_FRAMES
+                && power <= Math.min(NOISE_MARGIN * noisePower, LOUDEST_SKIPPED_POWER);
+        return onlyNoise ? null : new VoiceDetector.Frame(frame.rate(), samples, state);
       }
     }
     return null;
@@ -65,12 +88,17 @@ public final class VadState {
   /** Takes the model's answer, or null if it was not asked, and returns the chance of speech. */
   public float takeResult(VoiceDetector.@Nullable Result result) {
     float speech = result == null ? 0 : result.speech();
-    quietMs = speech < QUIET_PROBABILITY ? quietMs + FRAME_MS : 0;
+    boolean quiet = speech < QUIET_PROBABILITY;
+    quietMs = quiet ? quietMs + FRAME_MS : 0;
+    noiseFrames = quiet ? Math.min(noiseFrames + 1, NOISE_FRAMES) : 0;
+    if (quiet) {
+      noisePower += (Math.min(power, LOUDEST_SKIPPED_POWER) - noisePower) / NOISE_FRAMES;
+    }
     // A state that was frozen in mid-speech, over skipped frames, would miss the next word.
-    if (result == null || quietMs >= RESET_AFTER_QUIET_MS) {
+    if ((result == null && !onlyNoise) || quietMs >= RESET_AFTER_QUIET_MS) {
       quietMs = 0;
       state = new float[0];
-    } else {
+    } else if (result != null) {
       state = result.state();
     }
     return speech;

@@ -63,7 +63,10 @@ public final class Language {
 
   /** Returns the language with a primary code such as "es", or null if it has no file. */
   public static @Nullable Language of(String code) {
-    return code.matches("[a-z]{2,3}") ? LOADED.computeIfAbsent(code, Language::load) : null;
+    Language loaded = LOADED.get(code);
+    return loaded == null && code.matches("[a-z]{2,3}")
+        ? LOADED.computeIfAbsent(code, Language::load)
+        : loaded;
   }
 
   public String code() {

@@ -66,7 +66,7 @@ public final class TopologySettings {
               20,
               1,
               1_000,
-              "How long the broker gathers input for one batch; a gateway gathers it for half as long. Longer is cheaper, and delays events."));
+              "How long a gateway gathers input for one request, and the broker for one batch. Longer is cheaper, and delays events."));
   public static final Setting<Integer> MAX_CALLS =
       C.add(
           whole(

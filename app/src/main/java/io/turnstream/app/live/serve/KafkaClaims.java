@@ -44,7 +44,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class KafkaClaims implements ClaimLog, AutoCloseable {
 
-  private static final Duration POLL = Duration.ofMillis(20);
+  private static final Duration POLL = Duration.ofMillis(50);
   private static final Duration START_PATIENCE = Duration.ofMinutes(1);
   private static final Duration CATCH_UP_PATIENCE = Duration.ofSeconds(3);
   private static final int MAX_UNWRITTEN = 20_000;

@@ -217,24 +217,31 @@ public final class Calls {
     return new RemoteBotSession(callId, bot, services, () -> remoteSeats.remove(callId));
   }
 
-  /** Does what is due in one share of the calls, so that several threads can divide them. */
-  public void tick(int share, int shares) {
-    calls.forEach(
-        (callId, held) -> {
-          if (Math.floorMod(callId.hashCode(), shares) != share) {
-            return;
-          }
-          try {
-            held.call().tick();
-          } catch (RuntimeException e) {
-            LOG.error("Call {} failed", callId, e);
-            held.call().abort(Outcome.FAILED, new Refusal(Refusal.Kind.INTERNAL, "gateway error"));
-          }
-          if (held.call().over()) {
-            held.unfollow().run();
-            calls.remove(callId, held);
-          }
-        });
+  /**
+   * Does what is due in one share of the calls, so that several threads can divide them. Returns
+   * whether a bot speaks on any of them.
+   */
+  public boolean tick(int share, int shares) {
+    boolean playing = false;
+    for (Map.Entry<String, Held> entry : calls.entrySet()) {
+      String callId = entry.getKey();
+      Held held = entry.getValue();
+      if (Math.floorMod(callId.hashCode(), shares) != share) {
+        continue;
+      }
+      try {
+        held.call().tick();
+      } catch (RuntimeException e) {
+        LOG.error("Call {} failed", callId, e);
+        held.call().abort(Outcome.FAILED, new Refusal(Refusal.Kind.INTERNAL, "gateway error"));
+      }
+      playing |= held.call().hasPlayout();
+      if (held.call().over()) {
+        held.unfollow().run();
+        calls.remove(callId, held);
+      }
+    }
+    return playing;
   }
 
   /** Refuses new calls for good. Those under way still take a reconnect and a bot. */

@@ -82,6 +82,10 @@ final class GatewayCall implements OwnClaim.Holder {
     return stage == Stage.LIVE;
   }
 
+  synchronized boolean hasPlayout() {
+    return botOutput.playout != null;
+  }
+
   boolean windingUp() {
     return afterPlayout != null;
   }

@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
 /** {@code model}: gathers the evidence about the silence, and chooses the wait by its cost. */
 final class ModelStop implements TurnStopStrategy {
   private static final int LEAD_IN_MS = 500;
-  private static final double DECISIVE_LOG_ODDS = 1.5;
+  private static final double DECISIVE_LOG_ODDS = 1;
   private static final double MOST_PLUGIN_LOG_ODDS = 50;
 
   /** From one end of eagerness to the other, the price of waiting doubles this many times. */
