@@ -7,6 +7,8 @@ import java.util.HashMap;
 import java.util.Map;
 import java.util.UUID;
 import java.util.function.Predicate;
+import org.apache.kafka.clients.consumer.KafkaConsumer;
+import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.streams.StreamsConfig;
 
 /**
@@ -91,6 +93,17 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
     config.putIfAbsent("allow.auto.create.topics", "false");
     config.putIfAbsent("metadata.max.age.ms", READERS_METADATA_MS);
     return config;
+  }
+
+  /**
+   * Opens such a reader. It starts a new partition, or a topic that was made again, at its
+   * beginning.
+   */
+  public KafkaConsumer<byte[], byte[]> consumer(Map<String, Object> changes) {
+    Map<String, Object> config = consumerConfig();
+    config.put("auto.offset.reset", "earliest");
+    config.putAll(changes);
+    return new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
   }
 
   public Map<String, Object> streamsConfig() {

@@ -26,7 +26,6 @@ import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.ApiException;
 import org.apache.kafka.common.errors.TopicAuthorizationException;
 import org.apache.kafka.common.header.Header;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.slf4j.Logger;
 import org.slf4j.LoggerFactory;
 
@@ -74,11 +73,7 @@ public final class TopicReader implements AutoCloseable {
     codec = new RecordCodec(deployment);
     topics.forEach(topic -> names.add(codec.name(topic)));
     dispensable.forEach(topic -> optional.add(codec.name(topic)));
-    Map<String, Object> config = deployment.consumerConfig();
-    // For a partition that is new, or whose topic was made again.
-    config.put("auto.offset.reset", "earliest");
-    consumer =
-        new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer = deployment.consumer(Map.of());
     try {
       List<TopicPartition> partitions = new ArrayList<>();
       for (String name : List.copyOf(names)) {

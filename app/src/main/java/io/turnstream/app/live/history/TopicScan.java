@@ -7,6 +7,7 @@ import io.turnstream.schemas.Topic;
 import io.turnstream.schemas.serde.RegistryUnavailableException;
 import io.turnstream.topology.client.Deployment;
 import io.turnstream.topology.client.RecordCodec;
+import io.turnstream.topology.stray.CallPlacement;
 import java.time.Duration;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -18,7 +19,6 @@ import java.util.function.Consumer;
 import java.util.function.Predicate;
 import org.apache.avro.specific.SpecificRecord;
 import org.apache.kafka.clients.consumer.CloseOptions;
-import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.ConsumerRecord;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
@@ -26,8 +26,6 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.SerializationException;
 import org.apache.kafka.common.header.Header;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
-import org.apache.kafka.common.utils.Utils;
 
 /** Reads stretches of a deployment's topics, until a time limit. It joins no group. */
 final class TopicScan implements AutoCloseable {
@@ -62,12 +60,8 @@ final class TopicScan implements AutoCloseable {
   TopicScan(Deployment deployment, RecordCodec codec, Duration limit) {
     this.codec = codec;
     deadlineNanos = System.nanoTime() + limit.toNanos();
-    Map<String, Object> config = deployment.consumerConfig();
-    config.put(ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest");
     // A fetch that waits at a partition's end would hold up the next stretch.
-    config.put(ConsumerConfig.FETCH_MAX_WAIT_MS_CONFIG, 10);
-    consumer =
-        new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer = deployment.consumer(Map.of("fetch.max.wait.ms", 10));
   }
 
   /** Returns false if something was left unread for lack of time. */
@@ -95,7 +89,7 @@ final class TopicScan implements AutoCloseable {
   /** Returns all of the partition that has a call's records. */
   Range whole(Topic topic, String callId) {
     List<Range> all = whole(topic);
-    return all.get(Utils.toPositive(Utils.murmur2(callId.getBytes(UTF_8))) % all.size());
+    return all.get(CallPlacement.home(callId.getBytes(UTF_8), all.size()));
   }
 
   /** Narrows a range to what was written between two times. */

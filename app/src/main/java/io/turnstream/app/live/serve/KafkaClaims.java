@@ -35,7 +35,6 @@ import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.acl.AclOperation;
 import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.ByteArraySerializer;
 import org.jspecify.annotations.Nullable;
 
@@ -63,12 +62,8 @@ final class KafkaClaims implements ClaimLog, AutoCloseable {
     topic = deployment.claimsTopic();
     Topics.createMissing(deployment, List.of(Topics.claims(deployment)));
     checkRights(deployment, topic);
-    Map<String, Object> config = deployment.consumerConfig();
     // Asking for the end offset waits behind the fetch that is under way.
-    config.put("fetch.max.wait.ms", 100);
-    config.put("auto.offset.reset", "earliest");
-    consumer =
-        new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer = deployment.consumer(Map.of("fetch.max.wait.ms", 100));
     producer =
         new KafkaProducer<>(
             deployment.producerConfig(), new ByteArraySerializer(), new ByteArraySerializer());

@@ -29,7 +29,6 @@ import org.apache.kafka.clients.consumer.OffsetAndTimestamp;
 import org.apache.kafka.common.KafkaException;
 import org.apache.kafka.common.TopicPartition;
 import org.apache.kafka.common.errors.SerializationException;
-import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 
 /** Reads a deployment's {@code call-input} up to where it ended when opened. It joins no group. */
 public final class CallLog implements AutoCloseable {
@@ -48,10 +47,7 @@ public final class CallLog implements AutoCloseable {
   private CallLog(Deployment deployment, Consumer<CallLog> positioner) {
     this.deployment = deployment;
     wire = new RecordCodec(deployment);
-    Map<String, Object> config = deployment.consumerConfig();
-    config.put("auto.offset.reset", "earliest");
-    consumer =
-        new KafkaConsumer<>(config, new ByteArrayDeserializer(), new ByteArrayDeserializer());
+    consumer = deployment.consumer(Map.of());
     try {
       positioner.accept(this);
       ends.keySet().forEach(partition -> starts.put(partition, consumer.position(partition)));
