@@ -15,6 +15,7 @@ from transformers import AutoModel, AutoTokenizer
 from turnstream_training.vap.batches import LANES, Batch
 from turnstream_training.vap.labels import BINARY_HEADS, Labels
 from turnstream_training.vap.memory import is_eventful
+from turnstream_training.vap.muon import Muon
 from turnstream_training.vap.network import EMBEDDING, HIDDEN, PREDICTED_WORDS, Network
 from turnstream_training.vap.vocabulary import NO_WORD, RESERVED, UNKNOWN, Vocabulary
 
@@ -24,6 +25,8 @@ LOSS_WEIGHTS = {"projection": 0.7, "binary": 1.0, "state": 1.0, "next word": 0.2
 QUIET_FRAME_SHARE = 0.25
 LEARNING_RATE = 3e-3
 WARM_UP_STEPS = 100
+# Emulated bfloat16 is over twenty times slower than plain floats.
+HAS_BFLOAT16 = bool(torch.cpu.get_capabilities().get("avx512_bf16"))
 
 log = logging.getLogger(__name__)
 
@@ -42,13 +45,7 @@ def new_network(vocabulary: Vocabulary) -> Network:
 
 
 def train(network: Network, batches: Iterator[Batch], steps: int, rng: np.random.Generator) -> None:
-    optimisers = _optimisers(network)
-    schedules = [
-        torch.optim.lr_scheduler.LambdaLR(
-            each, lambda step: min((step + 1) / WARM_UP_STEPS, 1, 1.4 * (1 - step / steps))
-        )
-        for each in optimisers
-    ]
+    muon, adam = _optimisers(network)
     state = torch.zeros(2, 1, 2 * LANES, HIDDEN)
     recent = []
     network.train()
@@ -58,9 +55,10 @@ def train(network: Network, batches: Iterator[Batch], steps: int, rng: np.random
         network.zero_grad()
         torch.stack([LOSS_WEIGHTS[name] * loss for name, loss in losses.items()]).sum().backward()
         torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        for optimiser, schedule in zip(optimisers, schedules, strict=True):
-            optimiser.step()
-            schedule.step()
+        rate = LEARNING_RATE * min(step / WARM_UP_STEPS, 1, 1.4 * (1 - (step - 1) / steps))
+        adam.param_groups[0]["lr"] = rate
+        adam.step()
+        muon.step(rate)
         recent.append([loss.item() for loss in losses.values()])
         if step % 250 == 0:
             log.info("step %d: %s", step, dict(zip(losses, np.mean(recent, axis=0).round(4).tolist(), strict=True)))
@@ -68,15 +66,12 @@ def train(network: Network, batches: Iterator[Batch], steps: int, rng: np.random
     network.eval()
 
 
-def _optimisers(network: Network) -> list[torch.optim.Optimizer]:
+def _optimisers(network: Network) -> tuple[Muon, torch.optim.Optimizer]:
     """Muon for the inner matrices, which it trains in fewer steps; AdamW for the rest."""
     inner = [network.phrase_hidden.weight, network.phrase.weight, network.outlook.weight]
     inner += [network.recurrent.weight_ih_l0, network.recurrent.weight_hh_l0]
     rest = [parameter for parameter in network.parameters() if all(parameter is not matrix for matrix in inner)]
-    return [
-        torch.optim.Muon(inner, LEARNING_RATE, weight_decay=0.1, adjust_lr_fn="match_rms_adamw"),
-        torch.optim.AdamW(rest, LEARNING_RATE, betas=(0.9, 0.99), weight_decay=0.03, fused=True),
-    ]
+    return Muon(inner, weight_decay=0.1), torch.optim.AdamW(rest, betas=(0.9, 0.99), weight_decay=0.03, fused=True)
 
 
 def _losses(
@@ -89,7 +84,7 @@ def _losses(
     # Frames are picked by their past alone, which leaves the probabilities calibrated.
     scored = np.flatnonzero(is_eventful(batch.timings) | (rng.random(changed.shape[:2]) < QUIET_FRAME_SHARE))
     rows = torch.from_numpy(scored)
-    with torch.autocast("cpu", torch.bfloat16):
+    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
         phrases = network.read(torch.from_numpy(batch.windows[changed]))
         perceived = network.perceive(
             functional.embedding(torch.from_numpy(source), phrases),

@@ -13,10 +13,17 @@ from turnstream_training.vap.spans import Flags
 NO_WORD, UNKNOWN, NEW_TURN = 0, 1, 2
 RESERVED = ("<none>", "<unknown>", "<turn>")
 
-FILLERS = ("uh", "um", "er", "ah")
+# Recognisers spell these sounds in many ways. The Java `VapVocabulary` has the same list.
+SPELLINGS = {
+    **dict.fromkeys(("erm", "ehm", "uhm", "umm"), "um"),
+    **dict.fromkeys(("er", "eh"), "uh"),
+    **dict.fromkeys(("mmhmm", "mmhm", "uhhuh"), "mhm"),
+    "mmm": "mm",
+}
+FILLERS = ("uh", "um", "er", "ah", "eh", "erm", "ehm", "umm", "uhm")
 CONTINUERS = (
     *("uh", "huh", "um", "hum", "hm", "hmm", "mm", "mhm", "mhmm", "yeah", "yes", "yep", "yup"),
-    *("right", "okay", "ok", "all", "alright", "sure", "i", "see", "got", "it"),
+    *("right", "okay", "ok", "all", "alright", "sure", "i", "see", "got", "it", "mmhmm", "uhhuh", "aha", "aye"),
 )
 # Said over the other party, these ask for the floor even when the other talks on.
 OBJECTIONS = ("wait", "stop", "hold", "hang", "excuse", "pardon", "but", "actually", "cancel", "hello", "wrong")
@@ -48,7 +55,7 @@ class Vocabulary:
         return len(self.words)
 
     def number(self, word: str) -> int:
-        return self._numbers.get(word, UNKNOWN)
+        return self._numbers.get(SPELLINGS.get(word, word), UNKNOWN)
 
     def _flags(self, words: Iterable[str]) -> Flags:
         flags = np.zeros(len(self.words), np.bool_)

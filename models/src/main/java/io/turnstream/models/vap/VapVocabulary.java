@@ -13,6 +13,12 @@ final class VapVocabulary {
 
   private static final List<String> RESERVED = List.of("<none>", "<unknown>", "<turn>");
 
+  /** Recognisers spell these sounds in many ways. Training's vocabulary.py has the same list. */
+  private static final Map<String, String> SPELLINGS =
+      Map.of(
+          "erm", "um", "ehm", "um", "uhm", "um", "umm", "um", "er", "uh", "eh", "uh", "mmhmm",
+          "mhm", "mmhm", "mhm", "uhhuh", "mhm", "mmm", "mm");
+
   private final Map<String, Integer> numbers = new HashMap<>();
   private final int size;
 
@@ -28,7 +34,7 @@ final class VapVocabulary {
   }
 
   int number(String word) {
-    return numbers.getOrDefault(word, UNKNOWN);
+    return numbers.getOrDefault(SPELLINGS.getOrDefault(word, word), UNKNOWN);
   }
 
   int size() {

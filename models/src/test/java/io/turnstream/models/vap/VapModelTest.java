@@ -26,6 +26,7 @@ import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class VapModelTest {
@@ -78,6 +79,17 @@ class VapModelTest {
         assertSameBits(together.get(position), alone.get(first + position));
       }
     }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"erm, um", "mmhmm, mhm", "er, uh"})
+  void aSoundIsTheSameWordHoweverItIsSpelled(String spelling, String usual) {
+    VapVocabulary words =
+        new VapVocabulary("bundled", ModelFiles.bundled("vap/" + VapModel.VOCABULARY_FILE));
+
+    assertThat(words.number(spelling))
+        .isEqualTo(words.number(usual))
+        .isNotEqualTo(VapVocabulary.UNKNOWN);
   }
 
   @Test
