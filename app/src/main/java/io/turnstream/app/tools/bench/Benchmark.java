@@ -18,7 +18,7 @@ public final class Benchmark implements AutoCloseable {
   /** Fewer calls would take many minutes to make the JVM compile what they use. */
   private static final int LEAST_WARM_UP_CALLS = 100;
 
-  private static final int LONGEST_STAGGER_MS = 20_000;
+  private static final int LONGEST_STAGGER_MS = 45_000;
   private static final int TRIAL_STAGGER_MS = 4_000;
   private static final int TRIAL_SECONDS = 8;
   private static final int SETTLE_MS = 2_000;
@@ -106,6 +106,14 @@ public final class Benchmark implements AutoCloseable {
     }
     keep(plan.calls(), staggerMs);
     rest(SETTLE_MS);
+    awaitCatchingUp();
+  }
+
+  /** A backlog's work would otherwise be counted against the next measurement's calls. */
+  private void awaitCatchingUp() throws IOException {
+    for (int waited = 0; waited < CATCH_UP_SECONDS && !caughtUp(); waited++) {
+      rest(GLANCE_MS);
+    }
   }
 
   /** Returns the longest that any event took after a topology was killed. */
@@ -131,9 +139,7 @@ public final class Benchmark implements AutoCloseable {
             .formatted(calls, trial.holds() ? "hold" : "do not hold", trial.delayMs(0.99)));
     if (!trial.holds()) {
       keep(calls / 2, 0);
-      for (int waited = 0; waited < CATCH_UP_SECONDS && !caughtUp(); waited++) {
-        rest(GLANCE_MS);
-      }
+      awaitCatchingUp();
     }
     return trial.holds();
   }
