@@ -15,6 +15,9 @@ from turnstream_training.corpus import is_held_out, open_text
 from turnstream_training.fusion.forecast import DOUBT, POWER, Fusion, fit, price_for, score
 from turnstream_training.fusion.silences import Silence, collect
 
+ALWAYS = ("BIAS", "CALLER_END_RATE")
+PAUSE = ("BIAS", "CALLER_PAUSE_LENGTH")
+
 
 class Case(NamedTuple):
     """One set of weights: the features that are fitted, and what is chosen. models/cards/fusion.md has the reasons."""
@@ -24,21 +27,21 @@ class Case(NamedTuple):
     price: float
     power: float = POWER
     doubt: float = 0
+    pause: tuple[str, ...] = PAUSE
 
 
-ALWAYS = ("BIAS", "CALLER_END_RATE")
-PAUSE = ("BIAS", "CALLER_PAUSE_LENGTH")
 CHOSEN = {"AUDIO": 0.3, "JUST_CUT_OFF": -0.35, "OPENING": -1.2}
 CASES = {
     "NEITHER": Case(("STRETCH_LENGTH",), CHOSEN, price=1),
     "PROJECTION": Case(("STRETCH_LENGTH", "PROJECTION"), CHOSEN, price=0.9),
     # This is mostly another language than English, in which the text model has seen no real conversation.
-    "TEXT": Case(("TEXT_IF_BRIEF",), {**CHOSEN, "TEXT_IF_BRIEF": 1}, price=0.19, power=3, doubt=0.3),
+    "TEXT": Case(("TEXT_IF_BRIEF",), {**CHOSEN, "TEXT_IF_BRIEF": 1}, price=0.23, power=3, doubt=0.3),
     "TEXT_AND_PROJECTION": Case(
         ("STRETCH_LENGTH", "TALKATIVE", "TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE"),
         CHOSEN,
-        price=0.3,
+        price=0.29,
         doubt=DOUBT,
+        pause=(*PAUSE, "PROJECTION"),
     ),
 }
 SERVICE_CALLS = "harper-valley"
@@ -58,7 +61,7 @@ def main() -> None:
     for sources, case in CASES.items():
         print(sources)
         own = [each for each in silences if each.has_words] if "TEXT" in sources else _without_words(silences)
-        fusion = _fit_and_compare(own, (*ALWAYS, *case.features))
+        fusion = _fit_and_compare(own, (*ALWAYS, *case.features), case.pause)
         fusions[sources] = {
             "end": {**fusion.end, **case.chosen},
             "phrases": {},
@@ -102,16 +105,16 @@ def _without_words(silences: Sequence[Silence]) -> list[Silence]:
     ]
 
 
-def _fit_and_compare(silences: Sequence[Silence], features: Sequence[str]) -> Fusion:
+def _fit_and_compare(silences: Sequence[Silence], features: Sequence[str], pause: Sequence[str]) -> Fusion:
     for corpus in sorted({each.corpus for each in silences}):
         left_out = [each for each in silences if each.corpus == corpus]
-        fusion = fit([each for each in silences if each.corpus != corpus], features, PAUSE)
+        fusion = fit([each for each in silences if each.corpus != corpus], features, pause)
         result = score(fusion, left_out, price_for(fusion, left_out, COMPARED_AT_MS))
         print(
             f"  without {corpus}: {result.cut_off:.1f}% of its pauses cut off at {result.mean_wait_ms:.0f} ms,"
             f" against a timer's {result.timer_cut_off:.1f}%"
         )
-    return fit(silences, features, PAUSE)
+    return fit(silences, features, pause)
 
 
 if __name__ == "__main__":

@@ -29,7 +29,7 @@ def main() -> None:
     parser.add_argument("out", type=Path, help="where to write the model and its vocabulary")
     parser.add_argument("--words", type=int, default=3_600_000, help="how many words to draw, prompts included")
     parser.add_argument("--steps", type=int, default=3_000, help="how many batches of those words to train on")
-    parser.add_argument("--second-words", type=int, default=1_300_000, help="how many words the second pass has")
+    parser.add_argument("--second-words", type=int, default=1_700_000, help="how many words the second pass has")
     parser.add_argument("--layers", type=int, default=3)
     parser.add_argument("--leave-out", nargs="*", default=[], help="corpora not to train on, to measure on them later")
     parser.add_argument("--seed", type=int, default=0)

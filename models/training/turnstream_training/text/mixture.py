@@ -51,9 +51,12 @@ SHARES = {
 _GRAMMARS = ("generated", "service", "overlaps", "greetings")
 SECOND_SHARES = {
     **{name: share * (0.35 if name.startswith(_GRAMMARS) else 1) for name, share in SHARES.items()},
+    # With each corpus left out in turn, small talk was the one that did harm on the others.
+    "switchboard-train": 6,
     "massive/en": 1.3,
-    **{f"scripts/turns/{code}": 5.5 if code == "en" else 3.2 for code in LANGUAGES},
-    **{f"scripts/{task}/{code}": 0.3 for code in LANGUAGES for task in ("overlaps", "greetings")},
+    **{f"scripts/turns/{code}": 10 if code == "en" else 3.2 for code in LANGUAGES},
+    **{f"scripts/overlaps/{code}": 0.7 if code == "en" else 0.3 for code in LANGUAGES},
+    **{f"scripts/greetings/{code}": 2.5 if code == "en" else 0.6 for code in LANGUAGES},
 }
 
 

@@ -79,6 +79,7 @@ public record Evidence(
             "ends " + Words.last(words, 1),
             "ends " + Words.last(words, 2),
             "ends " + Words.last(words, 3),
+            "nearly ends " + Words.last(words, 2).get(0),
             "begins " + words.get(0),
             "begins " + words.subList(0, Math.min(2, words.size())),
             "answers " + Words.last(Words.spoken(prompt), 2));

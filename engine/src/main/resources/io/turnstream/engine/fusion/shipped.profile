@@ -3,19 +3,19 @@
   "fusions": {
     "NEITHER": {
       "end": {
-        "BIAS": -0.252,
-        "CALLER_END_RATE": 0.9,
-        "STRETCH_LENGTH": 0.182,
+        "BIAS": -0.231,
+        "CALLER_END_RATE": 0.917,
+        "STRETCH_LENGTH": 0.168,
         "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
-        "BIAS": -1.223,
-        "CALLER_PAUSE_LENGTH": 1.265
+        "BIAS": -1.225,
+        "CALLER_PAUSE_LENGTH": 1.27
       },
-      "shape": 1.717,
+      "shape": 1.715,
       "price": {
         "ofOneSecond": 1,
         "power": 1.5
@@ -24,20 +24,20 @@
     },
     "PROJECTION": {
       "end": {
-        "BIAS": -0.294,
-        "CALLER_END_RATE": 0.845,
-        "STRETCH_LENGTH": 0.139,
-        "PROJECTION": 0.44,
+        "BIAS": -0.273,
+        "CALLER_END_RATE": 0.863,
+        "STRETCH_LENGTH": 0.125,
+        "PROJECTION": 0.426,
         "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
-        "BIAS": -1.223,
-        "CALLER_PAUSE_LENGTH": 1.265
+        "BIAS": -1.225,
+        "CALLER_PAUSE_LENGTH": 1.27
       },
-      "shape": 1.717,
+      "shape": 1.715,
       "price": {
         "ofOneSecond": 0.9,
         "power": 1.5
@@ -46,8 +46,8 @@
     },
     "TEXT": {
       "end": {
-        "BIAS": 0.088,
-        "CALLER_END_RATE": 0.762,
+        "BIAS": -0.001,
+        "CALLER_END_RATE": 0.761,
         "TEXT_IF_BRIEF": 1,
         "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
@@ -56,36 +56,37 @@
       "phrases": {},
       "pause": {
         "BIAS": -1.168,
-        "CALLER_PAUSE_LENGTH": 1.506
+        "CALLER_PAUSE_LENGTH": 1.52
       },
-      "shape": 1.758,
+      "shape": 1.753,
       "price": {
-        "ofOneSecond": 0.19,
+        "ofOneSecond": 0.23,
         "power": 3
       },
       "doubt": 0.3
     },
     "TEXT_AND_PROJECTION": {
       "end": {
-        "BIAS": 0.481,
-        "CALLER_END_RATE": 0.309,
-        "STRETCH_LENGTH": 0.222,
-        "TALKATIVE": -0.65,
-        "TEXT": 0.228,
-        "TEXT_IF_BRIEF": 0.618,
-        "PROJECTION_IF_TALKATIVE": 0.64,
+        "BIAS": 0.443,
+        "CALLER_END_RATE": 0.314,
+        "STRETCH_LENGTH": 0.209,
+        "TALKATIVE": -0.664,
+        "TEXT": 0.235,
+        "TEXT_IF_BRIEF": 0.495,
+        "PROJECTION_IF_TALKATIVE": 0.661,
         "AUDIO": 0.3,
         "JUST_CUT_OFF": -0.35,
         "OPENING": -1.2
       },
       "phrases": {},
       "pause": {
-        "BIAS": -1.168,
-        "CALLER_PAUSE_LENGTH": 1.506
+        "BIAS": -0.94,
+        "CALLER_PAUSE_LENGTH": 1.235,
+        "PROJECTION": 0.165
       },
-      "shape": 1.758,
+      "shape": 1.792,
       "price": {
-        "ofOneSecond": 0.3,
+        "ofOneSecond": 0.29,
         "power": 1.5
       },
       "doubt": 0.75

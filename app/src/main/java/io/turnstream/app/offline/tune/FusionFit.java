@@ -31,7 +31,7 @@ final class FusionFit {
   /** How many silences' worth of trust the shipped weights get, and a phrase's weight of zero. */
   private static final double PRIOR = 6;
 
-  private static final double PHRASE_PRIOR = 4;
+  private static final double PHRASE_PRIOR = 10;
   private static final int MOST_PHRASES = 5_000;
   private static final Feature[] FEATURES = Feature.values();
   private static final int PAUSE = FEATURES.length;
