@@ -39,7 +39,7 @@ CASES = {
     "TEXT_AND_PROJECTION": Case(
         ("STRETCH_LENGTH", "TALKATIVE", "TEXT", "TEXT_IF_BRIEF", "PROJECTION_IF_TALKATIVE"),
         CHOSEN,
-        price=0.29,
+        price=0.31,
         doubt=DOUBT,
         pause=(*PAUSE, "PROJECTION"),
     ),

@@ -86,7 +86,7 @@
       },
       "shape": 1.792,
       "price": {
-        "ofOneSecond": 0.29,
+        "ofOneSecond": 0.31,
         "power": 1.5
       },
       "doubt": 0.75

@@ -47,7 +47,7 @@ class TextModelTest {
 
   @Test
   void takesAnAnswerForAWholeTurn() {
-    assertHoldsForAllButOne(
+    assertHolds(
         row -> MODEL.completeness(row[0], row[1]) > 0.6f,
         """
         would you like a receipt, yes
@@ -55,7 +55,6 @@ class TextModelTest {
         what's your phone number, my number is 415 555 0132
         what's your zip code, 94107
         what's your date of birth, march third nineteen eighty
-        which instrument needs tuning, my piano
         how can i help, hi my name is dana cole i'd like to hire a boat
         i'd like to hire a boat, sure which day would you like it
         """);
@@ -63,8 +62,8 @@ class TextModelTest {
 
   @Test
   void expectsMore() {
-    assertHoldsForAllButOne(
-        row -> MODEL.completeness(row[0], row[1]) < 0.5f,
+    assertHolds(
+        row -> MODEL.completeness(row[0], row[1]) < 0.4f,
         """
         what's your phone number, my number is four one five
         , my number is four one five
@@ -81,7 +80,7 @@ class TextModelTest {
 
   @Test
   void tellsAWholeTurnFromAPartInEachLanguage() {
-    assertHoldsForAllButOne(
+    assertHolds(
         row ->
             MODEL.completeness(row[0], row[1] + " " + row[2])
                 > MODEL.completeness(row[0], row[1]) + 0.35f,
@@ -190,8 +189,7 @@ class TextModelTest {
     return ModelFiles.bundled("text/" + file);
   }
 
-  /** Each training errs on a different sentence, and the scripts measure how often. */
-  private static void assertHoldsForAllButOne(Predicate<String[]> claim, String rows) {
-    assertThat(rows.lines().filter(row -> !claim.test(row.split(", ", -1)))).hasSizeLessThan(2);
+  private static void assertHolds(Predicate<String[]> claim, String rows) {
+    assertThat(rows.lines().filter(row -> !claim.test(row.split(", ", -1)))).isEmpty();
   }
 }
