@@ -62,10 +62,31 @@ class EndpointingTest {
 
   @Test
   void smartTurnIsAskedOnlyWhereTheWordsLeaveDoubt() {
+    script.says(CALLER, 1_920, 3_200, "my card").says(AGENT, 6_000, 7_200, "what else");
+    assertThat(play(script.says(CALLER, 8_640, 9_920, "this is all done")).events(TURN_ENDED))
+        .extracting(event -> event.getScores().getAudio())
+        .containsExactly(0.5f, null);
+  }
+
+  @ParameterizedTest
+  @CsvSource({"0.04, 192, 1", "0.04, 640, 2", "0.3, 192, 2"})
+  void aShortFaintSoundInAPauseIsABreathAndNotSpeech(double gain, int lengthMs, int stretches) {
+    script.says(CALLER, 1_920, 3_200, "my card");
+    float[] sound =
+        Arrays.copyOfRange(
+            script.samples(CALLER), 2_000 * Script.PER_MS, (2_000 + lengthMs) * Script.PER_MS);
+
+    assertThat(play(script.plays(CALLER, 3_520, sound, gain)).events(TurnEventType.SPEECH_STARTED))
+        .filteredOn(event -> event.getParty() == CALLER)
+        .hasSize(stretches);
+  }
+
+  @Test
+  void smartTurnIsSparedOnceTheWordsHaveProvedAGoodGuide() {
     script.says(CALLER, 1_920, 3_200, "this is all done").says(AGENT, 4_000, 5_000, "what else");
     assertThat(play(script.says(CALLER, 6_400, 7_040, "my card")).events(TURN_ENDED))
         .extracting(event -> event.getScores().getAudio())
-        .containsExactly(null, 0.5f);
+        .containsExactly(null, null);
   }
 
   @Test

@@ -17,6 +17,12 @@ public final class SpeechDetector {
    */
   private static final double FAINT_SHARE = 0.025;
 
+  /** Soon after speech, a short sound 20 dB below it is a breath or a click of the lips. */
+  private static final double BREATH_SHARE = 0.01;
+
+  private static final int LONGEST_BREATH_MS = 320;
+  private static final int BREATH_WITHIN_MS = 3_000;
+
   private boolean external;
   private boolean sensitive;
 
@@ -43,6 +49,9 @@ public final class SpeechDetector {
 
   /** The mean power of this party's real speech so far; zero until it is known. */
   private double usualPower;
+
+  /** The mean power of the last stretch of speech that has stopped. */
+  private double lastPower;
 
   private boolean backchannel;
 
@@ -196,7 +205,8 @@ public final class SpeechDetector {
     // VAD is judged only at a frame's end, where it has vouched for all the time that has passed.
     boolean enough =
         call.nowMs() - startMs >= call.get(CallSettings.SPEECH_START_MS)
-            && call.nowMs() % VoiceDetector.FRAME_MS == 0;
+            && call.nowMs() % VoiceDetector.FRAME_MS == 0
+            && !mayBeBreath(call.nowMs());
     if (speaking || !audible() || !(reported || enough)) {
       return false;
     }
@@ -230,8 +240,15 @@ public final class SpeechDetector {
     return speaking && stop(call, party, Reason.CALL_ENDED);
   }
 
+  private boolean mayBeBreath(long nowMs) {
+    return nowMs - startMs <= LONGEST_BREATH_MS
+        && startMs - endMs < BREATH_WITHIN_MS
+        && powerSum < BREATH_SHARE * lastPower * confidenceFrames;
+  }
+
   private boolean stop(CallContext call, Party party, Reason reason) {
     speaking = false;
+    lastPower = powerSum / Math.max(confidenceFrames, 1);
     if (announced) {
       call.emit(
           CallContext.event(TurnEventType.SPEECH_STOPPED, party, reason)

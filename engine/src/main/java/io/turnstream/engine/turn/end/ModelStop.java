@@ -93,12 +93,7 @@ final class ModelStop implements TurnStopStrategy {
       prosody = measureProsody(call, open.turn());
       evidence = evidence(open, usable);
     }
-    // Smart Turn costs more than all else together, so it is spared where it cannot matter.
-    boolean soundMatters =
-        usable == Transcription.ABSENT
-            || (usable == Transcription.COMPLETE
-                && Math.abs(fusion.forecast(evidence).logOdds()) < DECISIVE_LOG_ODDS);
-    if (!soundAsked && soundMatters && fusion.weighs(Feature.AUDIO)) {
+    if (!soundAsked && fusion.weighs(Feature.AUDIO) && soundMatters(fusion, evidence)) {
       askAboutSound(call, open.turn());
     }
     if (sound.isOpen()) {
@@ -126,6 +121,20 @@ final class ModelStop implements TurnStopStrategy {
             Probabilities.roundedIfKnown(evidence.audioScore()),
             Probabilities.roundedIfKnown(evidence.textScore()),
             Probabilities.roundedIfKnown(evidence.projectionScore())));
+  }
+
+  /**
+   * Smart Turn is the dearest model. Beside words it is asked only in a close case, and not once
+   * the words have proved a good guide to this caller's turn ends.
+   */
+  private static boolean soundMatters(Fusion fusion, Evidence evidence) {
+    return switch (evidence.transcription()) {
+      case ABSENT -> true;
+      case BEHIND -> false;
+      case COMPLETE ->
+          evidence.value(Feature.CALLER_END_TEXT) <= 0
+              && Math.abs(fusion.forecast(evidence).logOdds()) < DECISIVE_LOG_ODDS;
+    };
   }
 
   private int waitMs(SilenceForecast forecast, Price price) {
