@@ -6,10 +6,12 @@ import io.turnstream.schemas.CallInputs;
 import io.turnstream.schemas.Encoding;
 import io.turnstream.schemas.Party;
 import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Arrays;
 import org.apache.avro.Schema;
+import org.apache.avro.io.BinaryData;
 import org.apache.avro.io.BinaryDecoder;
 import org.apache.avro.io.DecoderFactory;
-import org.apache.avro.io.Encoder;
 import org.apache.avro.specific.SpecificRecord;
 import org.jspecify.annotations.Nullable;
 
@@ -21,6 +23,9 @@ final class AudioBinary {
   private static final Schema.Field AUDIO = CallInput.getClassSchema().getField("audio");
   private static final Party[] PARTIES = Party.values();
   private static final Encoding[] ENCODINGS = Encoding.values();
+
+  /** Four ints and a long, at their longest. */
+  private static final int MOST_NUMBER_BYTES = 30;
 
   private final int fields;
 
@@ -61,13 +66,21 @@ final class AudioBinary {
     return input.getAudio();
   }
 
-  void write(AudioChunk chunk, Encoder out) throws IOException {
-    for (int field = 0; field < fields; field++) {
-      out.writeIndex(field == AUDIO.pos() ? 1 : 0);
-      if (field == AUDIO.pos()) {
-        chunk.customEncode(out);
-      }
-    }
+  @SuppressWarnings("EnumOrdinal") // Avro writes a symbol as its place in the schema.
+  byte[] write(byte[] header, AudioChunk chunk) {
+    ByteBuffer data = chunk.getData();
+    byte[] bytes =
+        Arrays.copyOf(header, header.length + fields + MOST_NUMBER_BYTES + data.remaining());
+    // A null field is one zero byte, which the array already holds.
+    int at = header.length + AUDIO.pos();
+    at += BinaryData.encodeInt(1, bytes, at);
+    at += BinaryData.encodeInt(chunk.getParty().ordinal(), bytes, at);
+    at += BinaryData.encodeInt(chunk.getEncoding().ordinal(), bytes, at);
+    at += BinaryData.encodeInt(chunk.getSampleRate(), bytes, at);
+    at += BinaryData.encodeLong(chunk.getSampleOffset(), bytes, at);
+    at += BinaryData.encodeInt(data.remaining(), bytes, at);
+    data.get(data.position(), bytes, at, data.remaining());
+    return Arrays.copyOf(bytes, at + data.remaining() + fields - AUDIO.pos() - 1);
   }
 
   /** Returns null for any other record, and for a damaged one, whose fault Avro should name. */

@@ -8,7 +8,6 @@ import java.io.UncheckedIOException;
 import java.util.List;
 import org.apache.avro.Schema;
 import org.apache.avro.SchemaNormalization;
-import org.apache.avro.io.Encoder;
 import org.apache.avro.io.EncoderFactory;
 import org.apache.avro.specific.SpecificDatumWriter;
 import org.apache.avro.specific.SpecificRecord;
@@ -57,16 +56,14 @@ public final class SchemaVersion {
 
   /** Writes a record that it {@link #carries}, after either framing's header. */
   public byte[] write(byte[] header, SpecificRecord record) {
+    AudioChunk chunk = AudioBinary.onlyAudio(record);
+    if (audio != null && chunk != null) {
+      return audio.write(header, chunk);
+    }
     ByteArrayOutputStream bytes = new ByteArrayOutputStream(256);
     bytes.writeBytes(header);
     try {
-      Encoder encoder = EncoderFactory.get().directBinaryEncoder(bytes, null);
-      AudioChunk chunk = AudioBinary.onlyAudio(record);
-      if (audio != null && chunk != null) {
-        audio.write(chunk, encoder);
-      } else {
-        writer.write(record, encoder);
-      }
+      writer.write(record, EncoderFactory.get().directBinaryEncoder(bytes, null));
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }

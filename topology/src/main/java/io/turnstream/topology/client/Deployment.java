@@ -21,6 +21,9 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
 
   private static final int POLL_MS = 12;
 
+  /** The input of about 70 calls. A batch that large has little to gain by waiting. */
+  private static final int FULL_BATCH_BYTES_PER_MS = 1_500;
+
   /** A reader that heard of a new partition after its writers would leave their calls waiting. */
   private static final int READERS_METADATA_MS = 3_000;
 
@@ -118,10 +121,10 @@ public record Deployment(Settings settings, Map<String, String> kafka) {
         "processing.guarantee",
         exactlyOnce ? StreamsConfig.EXACTLY_ONCE_V2 : StreamsConfig.AT_LEAST_ONCE);
     config.put("replication.factor", replicas == 0 ? -1 : replicas);
-    // Streams lingers 100 ms by default, which every event would pay.
-    config.put("linger.ms", 0);
+    // Long enough for a batch's outputs to share a request. Streams would linger 100 ms.
+    config.put("linger.ms", 2);
     // The broker gathers each batch: one fetch for it costs far less than one for every chunk.
-    forMainConsumer(config, "fetch.min.bytes", 1 << 20);
+    forMainConsumer(config, "fetch.min.bytes", batchMs * FULL_BATCH_BYTES_PER_MS);
     forMainConsumer(config, "fetch.max.wait.ms", batchMs);
     // Streams shares its time among the partitions of one poll, so a backlog's poll must span them.
     forMainConsumer(config, "max.poll.records", 20_000);

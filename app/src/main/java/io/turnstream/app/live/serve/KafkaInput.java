@@ -24,7 +24,7 @@ final class KafkaInput implements InputSink, AutoCloseable {
     kafka.putIfAbsent("delivery.timeout.ms", Integer.toString(Integer.MAX_VALUE));
     kafka.putIfAbsent("max.block.ms", Integer.toString(Integer.MAX_VALUE));
     // Long enough for the records that the buffer has gathered to go in one request.
-    kafka.putIfAbsent("linger.ms", "1");
+    kafka.putIfAbsent("linger.ms", "2");
     gatherMs = deployment.settings().get(TopologySettings.BATCH_MS);
     kafka.putIfAbsent("partitioner.class", CallPartitioner.class.getName());
     writer = new InputWriter(new Deployment(deployment.settings(), kafka));

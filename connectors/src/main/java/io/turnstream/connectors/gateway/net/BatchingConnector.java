@@ -29,7 +29,7 @@ import org.jspecify.annotations.Nullable;
  * packet of audio does, and Jetty would otherwise wake two for each.
  */
 public final class BatchingConnector extends ServerConnector {
-  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(5);
+  private static final long REST_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
 
   /** Takes null for a port without TLS. */
   public BatchingConnector(

@@ -20,15 +20,15 @@ public final class Interleaved {
     frame.get(bytes, leftOver.length, frame.remaining());
     int samples = bytes.length / (sampleBytes * channels);
     byte[][] parted = new byte[channels][samples * sampleBytes];
-    int from = 0;
-    for (int sample = 0; sample < samples; sample++) {
-      for (byte[] channel : parted) {
-        for (int i = 0; i < sampleBytes; i++) {
-          channel[sample * sampleBytes + i] = bytes[from++];
-        }
+    int stride = sampleBytes * channels;
+    for (int lane = 0; lane < stride; lane++) {
+      byte[] channel = parted[lane / sampleBytes];
+      int within = lane % sampleBytes;
+      for (int sample = 0; sample < samples; sample++) {
+        channel[sample * sampleBytes + within] = bytes[sample * stride + lane];
       }
     }
-    leftOver = Arrays.copyOfRange(bytes, from, bytes.length);
+    leftOver = Arrays.copyOfRange(bytes, samples * stride, bytes.length);
     return parted;
   }
 }
