@@ -30,7 +30,7 @@ public final class Calls {
   private final EventHub hub;
   private final Claims claims;
   private final int maxCalls;
-  private final Map<String, Held> calls = new ConcurrentHashMap<>();
+  private final ConcurrentHashMap<String, Held> calls = new ConcurrentHashMap<>();
   private final Set<String> remoteSeats = ConcurrentHashMap.newKeySet();
   private volatile boolean stopping;
 
