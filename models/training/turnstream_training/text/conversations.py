@@ -38,17 +38,13 @@ def read_conversations(path: Path) -> list[list[Utterance]]:
     ]
 
 
-def floor_runs(talk: list[Utterance]) -> list[list[Utterance]]:
-    """A speaker's utterances are one run across a listener's backchannels."""
+def conversation_turns(talk: list[Utterance]) -> Iterator[Turn]:
+    """A speaker's utterances are one turn across a listener's backchannels, with a pause after each."""
     floor = [
         now for before, now, after in zip(talk, talk[1:], talk[2:], strict=False) if not _listens(before, now, after)
     ]
-    return [list(run) for _, run in groupby(floor, key=lambda utterance: utterance.speaker)]
-
-
-def conversation_turns(talk: list[Utterance]) -> Iterator[Turn]:
-    """Each run is a turn, with a pause after each of its utterances."""
-    for before, run in pairwise(floor_runs(talk)):
+    runs = [list(run) for _, run in groupby(floor, key=lambda utterance: utterance.speaker)]
+    for before, run in pairwise(runs):
         words = [word for utterance in run for word in utterance.words]
         if len(words) <= _LONGEST_TURN and all(
             b.start - a.end < _LONGEST_GAP_S for a, b in pairwise([before[-1], *run])

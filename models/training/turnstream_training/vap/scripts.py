@@ -1,4 +1,4 @@
-"""Dialogues as text: written ones, everyday talk, and terse phone calls put together from single answers."""
+"""Task dialogues as text: the written ones, and terser phone calls put together from single answers."""
 
 from __future__ import annotations
 
@@ -7,7 +7,6 @@ from collections import defaultdict
 from pathlib import Path
 
 from turnstream_training.corpus import read_jsonl
-from turnstream_training.text.conversations import floor_runs, read_conversations
 
 Script = list[tuple[int, str]]  # party and text
 
@@ -29,26 +28,15 @@ NOT_REQUESTS = ("contentonly", "confirmation", "rejection", "thankyou", "opening
 MOST_TURNS = 14
 
 
-def _everyday_talk(path: Path) -> list[Script]:
-    """CABNC's own times put overlapping speech in sequence, so only its words and turns are kept."""
-    scripts = []
-    for talk in read_conversations(path):
-        turns = [". ".join(" ".join(each.words) for each in run) for run in floor_runs(talk)]
-        script = [(number % 2, text) for number, text in enumerate(turns)]
-        scripts += [script[first : first + MOST_TURNS] for first in range(0, len(script) - MOST_TURNS, MOST_TURNS)]
-    return scripts
-
-
 class Scripts:
     def __init__(self, folder: Path) -> None:
-        self._written: list[list[Script]] = [
+        self.written: list[list[Script]] = [
             [
                 [(int(role == "agent"), text) for role, text in row["turns"]]
                 for row in read_jsonl(folder / f"{name}.jsonl.gz")
             ]
-            for name in ("sgd", "star", "taskmaster4", "ccpe")
+            for name in ("sgd", "star", "taskmaster4")
         ]
-        self._everyday = _everyday_talk(folder / "cabnc.jsonl.gz")
         self._answers: dict[str, list[str]] = defaultdict(list)
         self._by_intent: dict[str, list[str]] = defaultdict(list)
         self._banking = [row["text"] for row in read_jsonl(folder / "banking77.jsonl.gz")]
@@ -65,9 +53,9 @@ class Scripts:
         self._slot_weights = [len(self._answers[slot]) ** 0.5 for slot in self._slots]
 
     def sample(self, rng: random.Random) -> Script:
-        if rng.random() < 0.28:
+        if rng.random() < 0.4:
             return self._phone_call(rng)
-        script = rng.choice(rng.choices([*self._written, self._everyday], (5, 3, 2, 1, 8))[0])
+        script = rng.choice(rng.choices(self.written, (5, 3, 2))[0])
         first = rng.randint(0, max(0, len(script) - MOST_TURNS))
         return script[first : first + MOST_TURNS]
 

@@ -17,14 +17,11 @@ from turnstream_training.vap.voicing import WordLengths, voice
 from turnstream_training.words import spoken_words
 
 VOCABULARY_SIZE = 5000
-SCRIPTS_PER_RECORDED_CALL = 1.5
+SCRIPTS_PER_RECORDED_CALL = 1.0
 PRIMOCK_REPEATS = 2
 # Recognisers spell these sounds in other ways than Switchboard's transcribers did.
 SPELLINGS = {
-    "um-hum": ("um-hum", "um-hum", "mm-hmm", "mm-hm", "mhm", "mhmm", "mmhmm", "mm"),
-    "uh-huh": ("uh-huh", "uh-huh", "uh-huh", "uhhuh", "aha"),
-    "um": ("um", "um", "um", "erm", "ehm", "umm", "uhm"),
-    "uh": ("uh", "uh", "uh", "er", "eh", "ah"),
+    "um-hum": ("um-hum", "um-hum", "mm-hmm", "mm-hm", "mhm", "mhmm"),
     "hm": ("hm", "hmm", "mm"),
     "okay": ("okay", "okay", "ok"),
     "ok": ("okay", "ok"),

@@ -20,10 +20,10 @@ SPELLINGS = {
     **dict.fromkeys(("mmhmm", "mmhm", "uhhuh"), "mhm"),
     "mmm": "mm",
 }
-FILLERS = ("uh", "um", "er", "ah", "eh", "erm", "ehm", "umm", "uhm")
+FILLERS = ("uh", "um", "er", "ah")
 CONTINUERS = (
     *("uh", "huh", "um", "hum", "hm", "hmm", "mm", "mhm", "mhmm", "yeah", "yes", "yep", "yup"),
-    *("right", "okay", "ok", "all", "alright", "sure", "i", "see", "got", "it", "mmhmm", "uhhuh", "aha", "aye"),
+    *("right", "okay", "ok", "all", "alright", "sure", "i", "see", "got", "it"),
 )
 # Said over the other party, these ask for the floor even when the other talks on.
 OBJECTIONS = ("wait", "stop", "hold", "hang", "excuse", "pardon", "but", "actually", "cancel", "hello", "wrong")
