@@ -209,7 +209,8 @@ def test_lists_and_opens_calls_from_before_the_page(page, serve, call):
     page.goto("about:blank")
     visit(page, serve.http)
     page.get_by_label("Filter calls").fill(call)
-    expect(page.locator("#calls li")).to_contain_text("1 turn")
+    # A list waits for the filter to be drawn, where one string fails at once on many rows.
+    expect(page.locator("#calls li")).to_have_text([re.compile(f"{call}.*1 turn")])
     page.locator("#calls b").click()
     expect(decisions(page, "TURN_ENDED")).to_contain_text("i lost my card")
     expect(page.locator("#words")).to_contain_text("how can i help")
