@@ -4,7 +4,7 @@
   <modelVersion>4.0.0</modelVersion>
   <groupId>io.turnstream</groupId>
   <artifactId>turnstream-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Turnstream</name>
   <description>Turn-taking for contact-center voice bots, as a Kafka Streams pipeline.</description>

@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.turnstream</groupId>
     <artifactId>turnstream-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
   <artifactId>turnstream-topology</artifactId>
   <description>The Kafka Streams processors, stores and settings.</description>

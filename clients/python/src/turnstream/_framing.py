@@ -25,7 +25,7 @@ SCHEMAS = _PACKED if _PACKED.is_dir() else Path(__file__).parents[4] / "schemas/
 def versions(topic: str) -> list[str]:
     """The topic's schemas, oldest first."""
     released = sorted(SCHEMAS.glob(f"*/{topic}.avsc"), key=lambda path: [*map(int, path.parent.name.split("."))])
-    return [path.read_text("utf-8") for path in [*released, SCHEMAS / f"{topic}.avsc"]]
+    return list(dict.fromkeys(path.read_text("utf-8") for path in [*released, SCHEMAS / f"{topic}.avsc"]))
 
 
 def header(schema: str) -> bytes:

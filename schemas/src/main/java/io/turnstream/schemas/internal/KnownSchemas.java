@@ -24,7 +24,7 @@ public final class KnownSchemas {
   private static final Map<Topic, Known> KNOWN = new EnumMap<>(Topic.class);
 
   /** The releases whose schemas are kept in schemas/avsc, oldest first. */
-  private static final List<String> RELEASES = List.of("0.1.0");
+  private static final List<String> RELEASES = List.of("0.1.0", "0.2.0");
 
   private record Known(List<SchemaVersion> versions, AvroBinary later) {}
 

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.tuple;
 
 import io.turnstream.engine.Script;
+import io.turnstream.schemas.ActivityKind;
 import io.turnstream.schemas.CallInput;
 import io.turnstream.schemas.CallInputs;
 import io.turnstream.schemas.CallSignal;
@@ -32,6 +33,7 @@ import org.junit.jupiter.api.Test;
 class ReleasedStoreTest {
   private static final int CUT_MS = 4_600;
   private static final long FAST_MS = 400_000;
+  private static final String STRAY = StraysTest.idWithHome(2, 4);
 
   private final List<CallInput> log =
       new Script(8_000)
@@ -45,7 +47,7 @@ class ReleasedStoreTest {
       SimulatedTask task = restoredFrom(file);
       log.subList(cut(), log.size()).forEach(input -> task.write("open", input));
       task.write("ended", log.get(1));
-      task.runFor(10_000);
+      task.runFor(60_000);
 
       assertThat(task.delivered(TurnEvent.class))
           .noneMatch(event -> event.getType() == TurnEventType.TURN_STARTED)
@@ -83,30 +85,61 @@ class ReleasedStoreTest {
     }
   }
 
+  @Test
+  void aReleasedRouteStillPassesRecordsOn() throws Exception {
+    for (Path file : Fixtures.of("route.base64", ReleasedStoreTest::routeOfToday)) {
+      SimulatedTask task = new SimulatedTask(true);
+      task.partitions = 4;
+      load(file, task);
+
+      task.write(STRAY, log.get(cut()));
+      task.runFor(100);
+
+      assertThat(task.delivered)
+          .extracting(SimulatedTask.Sent::record, SimulatedTask.Sent::partition)
+          .containsExactly(tuple(log.get(cut()), 2));
+    }
+  }
+
+  private static String routeOfToday() {
+    SimulatedTask task = new SimulatedTask(true);
+    task.partitions = 4;
+    task.write(STRAY, CallInputs.activity(ActivityKind.TOOL_STARTED));
+    task.runFor(100);
+    return rowsOf(task);
+  }
+
   private SimulatedTask restoredFrom(Path file) throws IOException {
     SimulatedTask task = new SimulatedTask(true);
     writeFastCall(task);
     writeOtherCalls(task);
+    load(file, task);
+    return task;
+  }
+
+  private static void load(Path file, SimulatedTask task) throws IOException {
     for (String row : Files.readAllLines(file)) {
       String[] parts = row.split(" ", -1);
       task.changelog.put(Bytes.wrap(decode(parts[0])), decode(parts[1]));
     }
     task.commitUnread();
     task.crash(new Random(0));
-    return task;
   }
 
   private String changelogOfToday() {
     SimulatedTask task = new SimulatedTask(true);
     writeFastCall(task);
-    task.mostRereads = 0;
-    task.runFor(30_000);
+    task.runFor(100);
     writeOtherCalls(task);
     while (task.hasInput()) {
       task.processOne();
       task.pass(50);
       task.commit();
     }
+    return rowsOf(task);
+  }
+
+  private static String rowsOf(SimulatedTask task) {
     return task.changelog.entrySet().stream()
         .map(row -> encode(row.getKey().get()) + " " + encode(row.getValue()) + "\n")
         .sorted()

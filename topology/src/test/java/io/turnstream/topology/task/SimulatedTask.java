@@ -61,7 +61,7 @@ final class SimulatedTask {
   boolean modelsHang;
   int inputAgeMs;
   int rereads;
-  int mostRereads = Integer.MAX_VALUE;
+
   long firstRetained;
   Models models = FakeModels.touchy();
   int partitions = 1;
@@ -253,7 +253,7 @@ final class SimulatedTask {
       throw new PartitionReader.ExpiredException(firstRetained);
     }
     // A real consumer often has nothing in hand.
-    if (rereads >= mostRereads || ++rereads % 2_000 == 0) {
+    if (++rereads % 2_000 == 0) {
       return null;
     }
     Record<byte[], byte[]> record = input.get((int) offset);

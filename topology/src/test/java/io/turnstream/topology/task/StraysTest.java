@@ -182,7 +182,7 @@ class StraysTest {
     return CallInputs.audio(party, Encoding.MULAW, 8_000, sampleOffset, new byte[160]);
   }
 
-  private static String idWithHome(int home, int partitions) {
+  static String idWithHome(int home, int partitions) {
     return Stream.iterate(0, n -> n + 1)
         .map(n -> "call-" + n)
         .filter(id -> CallPlacement.home(id.getBytes(UTF_8), partitions) == home)
