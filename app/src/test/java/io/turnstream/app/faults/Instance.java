@@ -34,12 +34,18 @@ final class Instance implements AutoCloseable {
     this.name = name;
     this.logFile = logFile;
     address = port == 0 ? null : "http://127.0.0.1:" + port;
-    ProcessBuilder builder = new ProcessBuilder(command).redirectError(logFile.toFile());
+    ProcessBuilder builder = builder(command).redirectError(logFile.toFile());
+    process = builder.start();
+    answers = process.inputReader(UTF_8);
+  }
+
+  /** Leaves out the tests' own variables, which the command would take for settings. */
+  static ProcessBuilder builder(List<String> command) {
+    ProcessBuilder builder = new ProcessBuilder(command);
     builder.environment().keySet().removeIf(variable -> variable.startsWith("TURNSTREAM_"));
     // ONNX Runtime's telemetry reports to its maker, and crashes on a command line this long.
     builder.environment().put("ORT_DISABLE_TELEMETRY", "1");
-    process = builder.start();
-    answers = process.inputReader(UTF_8);
+    return builder;
   }
 
   /** Returns what the client ID of each of its Kafka clients begins with. */

@@ -159,7 +159,7 @@ class LockedDownTest {
             : List.of(command));
     Path log = folder.resolve("log");
     Process process =
-        new ProcessBuilder(alone).redirectErrorStream(true).redirectOutput(log.toFile()).start();
+        Instance.builder(alone).redirectErrorStream(true).redirectOutput(log.toFile()).start();
     try {
       Patience.until("it exits", () -> !process.isAlive());
       assertThat(process.exitValue()).isEqualTo(1);
