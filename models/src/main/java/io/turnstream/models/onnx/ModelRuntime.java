@@ -5,6 +5,8 @@ import ai.onnxruntime.OrtException;
 import ai.onnxruntime.OrtLoggingLevel;
 import ai.onnxruntime.OrtProvider;
 import ai.onnxruntime.OrtSession.SessionOptions;
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -13,8 +15,7 @@ import org.jspecify.annotations.Nullable;
 
 /** What a set of models share: an execution provider, and any limit on the time of a run. */
 public final class ModelRuntime implements AutoCloseable {
-  static final OrtEnvironment ENVIRONMENT =
-      OrtEnvironment.getEnvironment(OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL);
+  static final OrtEnvironment ENVIRONMENT = lastingEnvironment();
 
   private static final int REST_MS = 30_000;
 
@@ -60,6 +61,28 @@ public final class ModelRuntime implements AutoCloseable {
       throw new IllegalStateException("runs are already limited");
     }
     watchdog = RunTimeLimit.start(limitMs, restMs);
+  }
+
+  /**
+   * ONNX Runtime frees its environment in a shutdown hook, while calls are still draining. It
+   * counts references, so one more that is never given back keeps it. No public method takes one.
+   */
+  private static OrtEnvironment lastingEnvironment() {
+    OrtLoggingLevel level = OrtLoggingLevel.ORT_LOGGING_LEVEL_FATAL;
+    OrtEnvironment environment = OrtEnvironment.getEnvironment(level);
+    try {
+      Field api = Class.forName("ai.onnxruntime.OnnxRuntime").getDeclaredField("ortApiHandle");
+      Method create =
+          OrtEnvironment.class.getDeclaredMethod(
+              "createHandle", long.class, int.class, String.class);
+      api.setAccessible(true);
+      create.setAccessible(true);
+      create.invoke(null, api.getLong(null), level.getValue(), OrtEnvironment.DEFAULT_NAME);
+    } catch (ReflectiveOperationException e) {
+      System.getLogger(ModelRuntime.class.getName())
+          .log(System.Logger.Level.WARNING, "Models may fail while this process stops", e);
+    }
+    return environment;
   }
 
   @Nullable RunTimeLimit watchdog() {
